@@ -1,0 +1,190 @@
+#include "cm-clang/support/process.h"
+
+#include "rt/base/memory.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+/* Output is captured in memory files, which unlike pipes never fill up and block the command. */
+struct job {
+    struct cm_command *command; /* null if the slot is free */
+    pid_t process;
+    int output, errors;
+};
+
+void cm_command_quote(const struct cm_command *command, struct cm_text *text)
+{
+    if (command->directory) {
+        cm_text_put(text, "cd ");
+        cm_text_shell(text, command->directory);
+        cm_text_put(text, " && ");
+    }
+    for (size_t i = 0; i < command->environment.count; i++) {
+        const char *setting = command->environment.items[i], *equals = strchr(setting, '=');
+        if (equals) {
+            cm_text_add(text, setting, (size_t)(equals + 1 - setting));
+            cm_text_shell(text, equals + 1);
+            cm_text_put(text, " ");
+        }
+    }
+    cm_arguments_quote(command->arguments.items, text);
+}
+
+static void announce(const struct cm_command *command)
+{
+    const char *verbose = getenv("CM_VERBOSE");
+    fflush(stdout);
+    if (!verbose || !*verbose || strcmp(verbose, "0") == 0)
+        return;
+    struct cm_text text = {0};
+    cm_command_quote(command, &text);
+    cm_note("%s", cm_text_string(&text));
+    cm_text_release(&text);
+}
+
+static _Noreturn void give_up(const char *action, const char *object)
+{
+    cm_note("error: cannot %s %s: %s", action, object, strerror(errno));
+    _exit(CM_STATUS_NOT_STARTED);
+}
+
+static _Noreturn void become(const struct cm_command *command)
+{
+    if (command->input) {
+        int input = open(command->input, O_RDONLY);
+        if (input < 0 || dup2(input, STDIN_FILENO) < 0)
+            give_up("read", command->input);
+        if (input != STDIN_FILENO)
+            close(input);
+    }
+    if (command->directory && chdir(command->directory) != 0)
+        give_up("enter the folder", command->directory);
+    for (size_t i = 0; i < command->environment.count; i++) {
+        char *setting = command->environment.items[i];
+        if (strchr(setting, '='))
+            putenv(setting);
+        else
+            unsetenv(setting);
+    }
+    execvp(command->arguments.items[0], command->arguments.items);
+    give_up("run", command->arguments.items[0]);
+}
+
+void cm_command_exec(const struct cm_command *command)
+{
+    announce(command);
+    become(command);
+}
+
+static int open_capture(bool wanted)
+{
+    if (!wanted)
+        return -1;
+    /* It keeps clear of the standard descriptors, which our own caller may have closed. */
+    int first = memfd_create("output", MFD_CLOEXEC);
+    int descriptor = first < 0 ? -1 : fcntl(first, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    if (descriptor < 0)
+        cm_fail("cannot capture a command's output: %s", strerror(errno));
+    close(first);
+    return descriptor;
+}
+
+static void close_capture(int descriptor, struct cm_text *text)
+{
+    char chunk[16384];
+    if (descriptor < 0)
+        return;
+    cm_text_truncate(text, 0);
+    for (ssize_t size; (size = pread(descriptor, chunk, sizeof chunk, (off_t)text->size)) > 0;)
+        cm_text_add(text, chunk, (size_t)size);
+    close(descriptor);
+}
+
+static struct job start(struct cm_command *command)
+{
+    struct job job = {command, 0, open_capture(command->capture_output),
+                      open_capture(command->capture_errors)};
+    announce(command);
+    /* Were it ignored, as a parent can arrange, the command's status would be lost. */
+    signal(SIGCHLD, SIG_DFL);
+    job.process = fork();
+    if (job.process < 0)
+        cm_fail("cannot start %s: %s", command->arguments.items[0], strerror(errno));
+    if (job.process > 0)
+        return job;
+    prctl(PR_SET_PDEATHSIG, SIGTERM);
+    if (job.output >= 0)
+        dup2(job.output, STDOUT_FILENO);
+    if (job.errors >= 0)
+        dup2(job.errors, STDERR_FILENO);
+    become(command);
+}
+
+static void finish(struct job *job, int status)
+{
+    job->command->status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+    close_capture(job->output, &job->command->output);
+    close_capture(job->errors, &job->command->errors);
+    job->command = NULL;
+}
+
+/* Waits until one of the jobs ends, and returns its slot. */
+static struct job *await(struct job *slots, size_t count)
+{
+    for (;;) {
+        int status;
+        pid_t process = wait(&status);
+        if (process < 0 && errno != EINTR)
+            cm_fail("cannot wait for a command: %s", strerror(errno));
+        for (size_t i = 0; i < count; i++) {
+            if (slots[i].command && slots[i].process == process) {
+                finish(&slots[i], status);
+                return &slots[i];
+            }
+        }
+    }
+}
+
+size_t cm_commands_run(struct cm_command *commands, size_t count, unsigned jobs)
+{
+    size_t slot_count = jobs < count ? (jobs ? jobs : 1) : count, failures = 0;
+    struct job *slots = CM_NEW(struct job, slot_count);
+    for (size_t i = 0; i < count; i++) {
+        struct job *slot = i < slot_count ? &slots[i] : await(slots, slot_count);
+        *slot = start(&commands[i]);
+    }
+    for (size_t i = 0; i < slot_count; i++)
+        await(slots, slot_count);
+    cm_release(slots);
+    for (size_t i = 0; i < count; i++)
+        failures += commands[i].status != 0;
+    return failures;
+}
+
+int cm_command_run(struct cm_command *command)
+{
+    cm_commands_run(command, 1, 1);
+    return command->status;
+}
+
+int cm_command_capture(struct cm_command *command)
+{
+    command->capture_output = command->capture_errors = true;
+    return cm_command_run(command);
+}
+
+void cm_command_release(struct cm_command *command)
+{
+    cm_arguments_release(&command->arguments);
+    cm_arguments_release(&command->environment);
+    cm_text_release(&command->output);
+    cm_text_release(&command->errors);
+}

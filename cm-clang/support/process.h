@@ -1,0 +1,35 @@
+/* Runs other programs. With CM_VERBOSE=1, each command is printed on standard error first. */
+#ifndef CM_SUPPORT_PROCESS_H
+#define CM_SUPPORT_PROCESS_H
+
+#include "cm-clang/support/arguments.h"
+
+/* The status of a command that could not be started, which then says why on its standard error. */
+enum { CM_STATUS_NOT_STARTED = 127 };
+
+/* Start from {0}, which shares this process's folder, environment and standard streams. */
+struct cm_command {
+    struct cm_arguments arguments;   /* the first is looked up on PATH */
+    struct cm_arguments environment; /* NAME=VALUE sets a variable, and NAME alone unsets it */
+    const char *directory;
+    const char *input; /* a file for standard input */
+    bool capture_output, capture_errors;
+    /* Set by running it. */
+    struct cm_text output, errors;
+    int status; /* the exit status, or 128 plus the signal that ended it */
+};
+
+/* Waits for the command, and returns its status. A command never outlives this process. */
+int cm_command_run(struct cm_command *command);
+/* The same, with both of its outputs captured. */
+int cm_command_capture(struct cm_command *command);
+/* Runs them all, `jobs` at a time. Returns how many failed. */
+size_t cm_commands_run(struct cm_command *commands, size_t count, unsigned jobs);
+/* Replaces this process with the command. */
+_Noreturn void cm_command_exec(const struct cm_command *command);
+void cm_command_release(struct cm_command *command);
+
+/* Adds the command as one would type it, with its folder and environment. */
+void cm_command_quote(const struct cm_command *command, struct cm_text *text);
+
+#endif
