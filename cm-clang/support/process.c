@@ -15,12 +15,12 @@
 
 /* Output is captured in memory files, which unlike pipes never fill up and block the command. */
 struct job {
-    struct cm_command *command; /* null if the slot is free */
+    struct cm_process *command; /* null if the slot is free */
     pid_t process;
     int output, errors;
 };
 
-void cm_command_quote(const struct cm_command *command, struct cm_text *text)
+void cm_process_quote(const struct cm_process *command, struct cm_text *text)
 {
     if (command->directory) {
         cm_text_put(text, "cd ");
@@ -38,14 +38,14 @@ void cm_command_quote(const struct cm_command *command, struct cm_text *text)
     cm_arguments_quote(command->arguments.items, text);
 }
 
-static void announce(const struct cm_command *command)
+static void announce(const struct cm_process *command)
 {
     const char *verbose = getenv("CM_VERBOSE");
     fflush(stdout);
     if (!verbose || !*verbose || strcmp(verbose, "0") == 0)
         return;
     struct cm_text text = {0};
-    cm_command_quote(command, &text);
+    cm_process_quote(command, &text);
     cm_note("%s", cm_text_string(&text));
     cm_text_release(&text);
 }
@@ -56,7 +56,7 @@ static _Noreturn void give_up(const char *action, const char *object)
     _exit(CM_STATUS_NOT_STARTED);
 }
 
-static _Noreturn void become(const struct cm_command *command)
+static _Noreturn void become(const struct cm_process *command)
 {
     if (command->input) {
         int input = open(command->input, O_RDONLY);
@@ -78,7 +78,7 @@ static _Noreturn void become(const struct cm_command *command)
     give_up("run", command->arguments.items[0]);
 }
 
-void cm_command_exec(const struct cm_command *command)
+void cm_process_exec(const struct cm_process *command)
 {
     announce(command);
     become(command);
@@ -108,7 +108,7 @@ static void close_capture(int descriptor, struct cm_text *text)
     close(descriptor);
 }
 
-static struct job start(struct cm_command *command)
+static struct job start(struct cm_process *command)
 {
     struct job job = {command, 0, open_capture(command->capture_output),
                       open_capture(command->capture_errors)};
@@ -153,7 +153,7 @@ static struct job *await(struct job *slots, size_t count)
     }
 }
 
-size_t cm_commands_run(struct cm_command *commands, size_t count, unsigned jobs)
+size_t cm_processes_run(struct cm_process *commands, size_t count, unsigned jobs)
 {
     size_t slot_count = jobs < count ? (jobs ? jobs : 1) : count, failures = 0;
     struct job *slots = CM_NEW(struct job, slot_count);
@@ -169,19 +169,19 @@ size_t cm_commands_run(struct cm_command *commands, size_t count, unsigned jobs)
     return failures;
 }
 
-int cm_command_run(struct cm_command *command)
+int cm_process_run(struct cm_process *command)
 {
-    cm_commands_run(command, 1, 1);
+    cm_processes_run(command, 1, 1);
     return command->status;
 }
 
-int cm_command_capture(struct cm_command *command)
+int cm_process_capture(struct cm_process *command)
 {
     command->capture_output = command->capture_errors = true;
-    return cm_command_run(command);
+    return cm_process_run(command);
 }
 
-void cm_command_release(struct cm_command *command)
+void cm_process_release(struct cm_process *command)
 {
     cm_arguments_release(&command->arguments);
     cm_arguments_release(&command->environment);

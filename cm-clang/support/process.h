@@ -8,7 +8,7 @@
 enum { CM_STATUS_NOT_STARTED = 127 };
 
 /* Start from {0}, which shares this process's folder, environment and standard streams. */
-struct cm_command {
+struct cm_process {
     struct cm_arguments arguments;   /* the first is looked up on PATH */
     struct cm_arguments environment; /* NAME=VALUE sets a variable, and NAME alone unsets it */
     const char *directory;
@@ -20,16 +20,16 @@ struct cm_command {
 };
 
 /* Waits for the command, and returns its status. A command never outlives this process. */
-int cm_command_run(struct cm_command *command);
+int cm_process_run(struct cm_process *command);
 /* The same, with both of its outputs captured. */
-int cm_command_capture(struct cm_command *command);
+int cm_process_capture(struct cm_process *command);
 /* Runs them all, `jobs` at a time. Returns how many failed. */
-size_t cm_commands_run(struct cm_command *commands, size_t count, unsigned jobs);
+size_t cm_processes_run(struct cm_process *commands, size_t count, unsigned jobs);
 /* Replaces this process with the command. */
-_Noreturn void cm_command_exec(const struct cm_command *command);
-void cm_command_release(struct cm_command *command);
+_Noreturn void cm_process_exec(const struct cm_process *command);
+void cm_process_release(struct cm_process *command);
 
 /* Adds the command as one would type it, with its folder and environment. */
-void cm_command_quote(const struct cm_command *command, struct cm_text *text);
+void cm_process_quote(const struct cm_process *command, struct cm_text *text);
 
 #endif

@@ -1,0 +1,13 @@
+/* From the flags that Clang was given to those that make GCC compute the same. */
+#ifndef CM_COVER_FLAGS_H
+#define CM_COVER_FLAGS_H
+
+#include "cm-clang/support/arguments.h"
+#include "rt/contract.h"
+
+/* Adds the unit's recorded flags that bear on the meaning of its code, with -ffp-contract=off
+ * unless they say otherwise. Left out are optimisation levels, warnings, debug information, LTO,
+ * sanitizers, profiling and dependency files. Relative paths stay so. */
+void cm_flags_of_unit(const struct cm_unit *unit, struct cm_arguments *flags);
+
+#endif

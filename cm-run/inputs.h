@@ -1,0 +1,23 @@
+/* The input files of a corpus, each with the function of the program that it is for. */
+#ifndef CM_RUN_INPUTS_H
+#define CM_RUN_INPUTS_H
+
+#include "cm-run/target.h"
+
+struct cm_input_file {
+    const struct cm_function *function;
+    const char *path;
+    bool is_finding; /* it lies in findings/ */
+};
+
+struct cm_input_files {
+    struct cm_input_file *items; /* by function in the program's order, then by path */
+    size_t count;
+};
+
+/* Lists the files of the functions whose entry in `wanted` is true, or of all if that is null. It
+ * fails if `corpus` is not one, and warns of folders that fit no callable function. */
+struct cm_input_files cm_input_files_list(const struct cm_target *target, const char *corpus,
+                                          const bool *wanted);
+
+#endif

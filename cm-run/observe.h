@@ -1,0 +1,29 @@
+/* Runs input files, each alone from the fresh state, through a build's --cm-observe. */
+#ifndef CM_RUN_OBSERVE_H
+#define CM_RUN_OBSERVE_H
+
+#include "cm-run/inputs.h"
+#include "rt/exec/call.h"
+
+#include <jansson.h>
+
+struct cm_observation {
+    bool was_run; /* false if the file does not fit the signature, which `error` then explains */
+    const char *error;
+    enum cm_outcome outcome;
+    const uint32_t *sides; /* those that it passed; none in a GCC build */
+    size_t side_count;
+    json_t *line; /* all that rt/observe/observe.h says of it */
+};
+
+/* Runs `command`, which is a build's "EXECUTABLE --cm-observe" and any options, on the files, and
+ * releases it. Returns an observation for each file, in order. Fails if the build cannot run. */
+struct cm_observation *cm_observe(struct cm_process *command, const struct cm_input_files *files);
+
+/* Warns of each file that was not run. */
+void cm_observations_warn(const struct cm_observation *observations, size_t count);
+
+/* Whether the sides that it passed count as covered. */
+bool cm_observation_counts(const struct cm_observation *observation);
+
+#endif

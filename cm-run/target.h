@@ -1,0 +1,32 @@
+/* PROG: the executable from cm-clang that a command works on. */
+#ifndef CM_RUN_TARGET_H
+#define CM_RUN_TARGET_H
+
+#include "cm-clang/support/process.h"
+#include "rt/options/select.h"
+#include "rt/program/program.h"
+
+struct cm_target {
+    const char *name;                 /* as the user typed it */
+    const char *launcher;             /* absolute: the executable, or libtool's script for it */
+    const char *executable;           /* the ELF file */
+    const struct cm_program *program; /* null until cm_target_load */
+};
+
+/* Fails, without running it, unless `name` is an executable from cm-clang or libtool's script for
+ * one. */
+struct cm_target cm_target_find(const char *name);
+/* The same, and has the program describe itself. */
+struct cm_target cm_target_load(const char *name);
+
+/* The start of a command that runs the target with `first` as its first argument. */
+struct cm_process cm_target_command(const struct cm_target *target, const char *first);
+
+/* What -f and -x say of each function, for cm_release. Fails if a pattern matches none. */
+enum cm_choice *cm_target_select(const struct cm_target *target,
+                                 const struct cm_selection *selection);
+
+/* Fails if a recorded source or header has changed or gone since the build. */
+void cm_sources_check(const struct cm_target *target);
+
+#endif
