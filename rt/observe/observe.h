@@ -1,0 +1,48 @@
+/* Runs stored inputs, each alone from the fresh state: for cm-run, and for people.
+ *
+ * Both functions take the arguments that follow --cm-observe or --cm-replay, and return the exit
+ * status. */
+#ifndef CM_OBSERVE_OBSERVE_H
+#define CM_OBSERVE_OBSERVE_H
+
+#include "rt/program/program.h"
+
+/* PROG --cm-observe JOBS OUT [--no-sandbox] [--values] [--watch FILE] [--counters FILE]
+ *
+ * JOBS holds a function's key and an input's path for each job, each ending in a zero byte. OUT
+ * gets a line of JSON for each job, in order:
+ *
+ *   {"error": "PATH:LINE: cause"}   if there is no such function or the input does not fit; or
+ *   {"outcome": "returned",         as cm_outcome_name has it; also "overrun" and "rejected"
+ *    "detail": "",                  what happened, if it did not return
+ *    "place": 7,                    as in struct cm_trial, or null
+ *    "probes": 12,
+ *    "sides": [4, 7]}               by their numbers in the program, uncounted ones too
+ *
+ * --values adds, after a return, the bytes in memory order of the result ("" for void) and of each
+ * block of the input as the call left it. A pointer among them is told by the blocks' addresses.
+ *
+ *    "result": "000000000000f03f", "blocks": [{"address": "7e00000ff8", "bytes": "00..."}]
+ *
+ * --watch names a file of sides' numbers, one a line. For each whose site the call reached, it adds
+ * the operands' bits at the visit that came closest to that side. A smaller distance is closer, and
+ * 0 means that the side was taken.
+ *
+ *    "visits": [{"side": 5, "left": "7e37e43c8800759c", "right": "3ff0000000000000",
+ *                "distance": 4.5e18}]
+ *
+ * --counters is for a build with GCC's --coverage, linked with -u __gcov_dump. The file has a line
+ * "COUNTERS SIZE CODE SIZE" for each function: the link-time address and the size in bytes of its
+ * __gcov0 array, then of its code, in hexadecimal. The trials' counts are summed, and gcov's files
+ * are written once, at the end, by a process that runs no input. It adds "counted": whether any of
+ * the trial's counts were kept.
+ *
+ * The status is 0 even if jobs have errors, and 2 if none could run. */
+int cm_observe_main(const struct cm_program *program, int argc, char **argv);
+
+/* PROG --cm-replay [-f FUNCTION] [--no-sandbox] [--fail-on-crash] INPUT...
+ *
+ * It has a --help of its own, written for `cm-run replay PROG`. */
+int cm_replay_main(const struct cm_program *program, int argc, char **argv);
+
+#endif
