@@ -1,0 +1,179 @@
+#include "rt/report/summary.h"
+
+#include "rt/report/figures.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum {
+    SCREEN_FINDINGS = 20, /* each takes two lines */
+    SHOWN_SKIPPED = 5,    /* --list has them all, with more to say */
+};
+
+static void write_heading(struct cm_page *page, const char *colour, const char *heading)
+{
+    cm_text_printf(&page->text, "%s%s%s%s\n", page->palette->bold, colour, heading,
+                   page->palette->reset);
+}
+
+static void write_location(struct cm_page *page, struct cm_location location)
+{
+    cm_text_printable(&page->text, cm_short_path(location.file));
+    cm_text_printf(&page->text, ":%u", location.line);
+    if (location.column)
+        cm_text_printf(&page->text, ":%u", location.column);
+}
+
+static void write_finding(const struct cm_program *program, const struct cm_function *entry,
+                          const struct cm_finding *finding, struct cm_page *page)
+{
+    cm_text_put(&page->text, "  ");
+    write_location(page, cm_place_location(program, entry, finding->place));
+    cm_text_printf(&page->text, ": %s%s%s in ", page->palette->red, cm_outcome_name(finding->kind),
+                   page->palette->reset);
+    cm_text_printable(&page->text, entry->name);
+    cm_text_put(&page->text, *finding->detail ? ": " : "");
+    cm_text_printable(&page->text, finding->detail);
+    cm_text_printf(&page->text, "\n    %s", page->palette->faint);
+    cm_text_printable(&page->text, finding->path);
+    cm_text_printf(&page->text, "%s\n", page->palette->reset);
+}
+
+static void write_findings(const struct cm_results *results, struct cm_page *page)
+{
+    const struct cm_program *program = results->program;
+    size_t count = 0, limit = page->is_screen ? SCREEN_FINDINGS : SIZE_MAX;
+    for (uint32_t i = 0; i < program->function_count; i++)
+        for (size_t j = 0; j < results->rows[i].finding_count; j++) {
+            if (count == 0)
+                write_heading(page, page->palette->red, "Findings, each at the last probe passed");
+            if (count++ < limit)
+                write_finding(program, &program->functions[i], &results->rows[i].findings[j], page);
+        }
+    if (count > limit)
+        cm_text_printf(&page->text, "  ... and %zu more ('| less' shows all)\n", count - limit);
+    cm_text_put(&page->text, count ? "\n" : "");
+}
+
+static void write_remark(struct cm_page *page, const struct cm_function *function,
+                         const char *remark)
+{
+    cm_text_put(&page->text, "  ");
+    cm_text_printable(&page->text, function->name);
+    cm_text_put(&page->text, ": ");
+    cm_text_printable(&page->text, remark);
+    cm_text_put(&page->text, "\n");
+}
+
+static void write_errors(const struct cm_results *results, struct cm_page *page)
+{
+    size_t count = 0;
+    for (uint32_t i = 0; i < results->program->function_count; i++) {
+        if (!results->rows[i].error)
+            continue;
+        if (count++ == 0)
+            write_heading(page, page->palette->red, "Searches that broke off");
+        write_remark(page, &results->program->functions[i], results->rows[i].error);
+    }
+    cm_text_put(&page->text, count ? "\n" : "");
+}
+
+static void write_skipped(const struct cm_results *results, const struct cm_invocation *invocation,
+                          struct cm_page *page)
+{
+    size_t count = 0;
+    for (uint32_t i = 0; i < results->program->function_count; i++) {
+        const struct cm_function *function = &results->program->functions[i];
+        if (!results->rows[i].is_skipped)
+            continue;
+        if (count == 0)
+            write_heading(page, page->palette->yellow, "Functions that could not be searched");
+        if (count++ < SHOWN_SKIPPED)
+            write_remark(page, function, function->obstacle);
+    }
+    if (count == 0)
+        return;
+    if (count > SHOWN_SKIPPED)
+        cm_text_printf(&page->text, "  ... and %zu more\n", count - SHOWN_SKIPPED);
+    cm_text_put(&page->text, "  For the remedy: ");
+    cm_text_shell(&page->text, invocation->program);
+    cm_text_put(&page->text, " --cm --list\n\n");
+}
+
+static void write_left_out(uint32_t members, struct cm_page *page)
+{
+    if (members > 0)
+        cm_text_printf(&page->text,
+                       "%s%s %s left out,%s because the program does not use %s.\n"
+                       "  To search a whole library: cm-run search LIB\n\n",
+                       page->palette->yellow, cm_figure_count(members, "archive member").text,
+                       members == 1 ? "was" : "were", page->palette->reset,
+                       members == 1 ? "it" : "them");
+}
+
+static void write_totals(const struct cm_results *results, const struct cm_totals *totals,
+                         const char *corpus, struct cm_page *page)
+{
+    const struct cm_palette *palette = page->palette;
+    cm_text_printf(&page->text, "%sCovered %" PRIu64 " of %s", palette->bold, totals->covered,
+                   cm_figure_count(totals->branches, "branch").text);
+    if (totals->branches > 0)
+        cm_text_printf(&page->text, " (%s)",
+                       cm_figure_percent(totals->covered, totals->branches).text);
+    cm_text_printf(&page->text, "%s in %s, with %s calls in %s.\n", palette->reset,
+                   cm_figure_count(totals->functions, "function").text,
+                   cm_figure_rounded((double)totals->calls).text,
+                   cm_figure_duration(results->seconds).text);
+    cm_text_printf(&page->text, "%s (%" PRIu64 " new)",
+                   cm_figure_count(totals->inputs, "input").text, totals->new_inputs);
+    if (totals->findings > 0)
+        cm_text_printf(&page->text, " and %s%s%s", palette->red,
+                       cm_figure_count(totals->findings, "finding").text, palette->reset);
+    cm_text_put(&page->text, " in ");
+    cm_text_printable(&page->text, corpus);
+    cm_text_put(&page->text, cm_ends_with(corpus, "/") ? "\n" : "/\n");
+}
+
+static void write_command(struct cm_page *page, const char *lead, const char *command,
+                          const struct cm_invocation *invocation)
+{
+    cm_text_printf(&page->text, "%s: cm-run %s ", lead, command);
+    cm_text_shell(&page->text, invocation->program);
+    if (strcmp(invocation->corpus, CM_DEFAULT_CORPUS) != 0) {
+        cm_text_put(&page->text, invocation->corpus[0] == '-' ? " ./" : " ");
+        cm_text_shell(&page->text, invocation->corpus);
+    }
+    cm_text_put(&page->text, "\n");
+}
+
+static void write_next(const struct cm_results *results, const struct cm_totals *totals,
+                       const struct cm_invocation *invocation, struct cm_page *page)
+{
+    if (results->is_interrupted)
+        cm_text_printf(&page->text,
+                       "%sInterrupted%s after %" PRIu64 " of %s; the same command resumes.\n",
+                       page->palette->yellow, page->palette->reset, totals->finished,
+                       cm_figure_count(totals->entries, "function").text);
+    else if (totals->covered < totals->branches)
+        write_command(page, "Why branches are open", "explain", invocation);
+    if (invocation->is_shard) {
+        cm_text_put(&page->text, "Next, with every shard's folder: cm-run merge -o merged ");
+        cm_text_shell(&page->text, invocation->corpus);
+        cm_text_put(&page->text, " ...\n");
+    } else {
+        write_command(page, "Next", "cover", invocation);
+    }
+}
+
+void cm_summary_write(const struct cm_results *results, const struct cm_invocation *invocation,
+                      struct cm_page *page)
+{
+    struct cm_totals totals = cm_results_total(results);
+    write_findings(results, page);
+    write_errors(results, page);
+    write_skipped(results, invocation, page);
+    write_left_out(results->program->harness->members_left_out, page);
+    cm_table_write(results, page);
+    write_totals(results, &totals, invocation->corpus, page);
+    write_next(results, &totals, invocation, page);
+}
