@@ -1,0 +1,140 @@
+#include "rt/cli/settings.h"
+
+#include "rt/base/memory.h"
+#include "rt/cli/ranges.h"
+#include "rt/options/suggest.h"
+#include "rt/report/results.h"
+#include "rt/supervisor/supervisor.h"
+
+#define ENGINES "default|paper|random"
+
+const char *cm_engine_name(enum cm_engine engine)
+{
+    const char *name = ENGINES;
+    for (unsigned i = 0; i < engine; i++)
+        name = strchr(name, '|') + 1;
+    return cm_format("%.*s", (int)strcspn(name, "|"), name);
+}
+
+static void read_shard(const struct cm_option *option, const char *word, void *field)
+{
+    struct cm_shard *shard = field;
+    char *index = cm_duplicate_string(word), *slash = strchr(index, '/');
+    if (slash)
+        *slash = '\0';
+    if (!slash || !cm_read_count(index, &shard->index) ||
+        !cm_read_count(slash + 1, &shard->count) || shard->index < 1 || shard->index > shard->count)
+        cm_option_refuse(option, word, "I/N with I from 1 to N, such as 2/8");
+    cm_release(index);
+}
+
+static void read_seconds(const struct cm_option *option, const char *word, void *field)
+{
+    double *seconds = field;
+    if (!cm_read_number(word, seconds) || *seconds <= 0)
+        cm_option_refuse(option, word, "a number of seconds above 0");
+}
+
+static void read_unsigned(const struct cm_option *option, const char *word, void *field)
+{
+    uint64_t count;
+    cm_option_count(option, word, &count);
+    *(unsigned *)field = (unsigned)count;
+}
+
+static char *list_mechanisms(void)
+{
+    struct cm_text list = {0};
+    for (const char *const *name = cm_mechanism_names; *name; name++)
+        cm_text_printf(&list, "%s%s", list.size ? ", " : "", *name);
+    return list.bytes;
+}
+
+static unsigned mechanism_bit(const struct cm_option *option, const char *name)
+{
+    struct cm_suggestion suggestion = {.word = name};
+    for (unsigned i = 0; cm_mechanism_names[i]; i++) {
+        if (strcmp(name, cm_mechanism_names[i]) == 0)
+            return 1U << i;
+        cm_suggestion_offer(&suggestion, cm_mechanism_names[i]);
+    }
+    cm_fail("%s needs some of %s, not '%s'%s", option->name, list_mechanisms(), name,
+            cm_suggestion_question(&suggestion));
+}
+
+static void read_mechanisms(const struct cm_option *option, const char *word, void *field)
+{
+    char *names = cm_duplicate_string(word);
+    for (char *rest = names; rest;)
+        *(unsigned *)field |= mechanism_bit(option, strsep(&rest, ","));
+    cm_release(names);
+}
+
+#define AT(field) CM_AT(struct cm_settings, field)
+
+static const struct cm_option options[] = {
+    {"-o", "DIR", "the corpus to start from and add to (default: " CM_DEFAULT_CORPUS ")",
+     cm_option_string, AT(corpus)},
+    {"-f", "GLOB",
+     "search only these functions or source files, static and integer-only functions too; "
+     "repeatable",
+     cm_option_strings, AT(selection.wanted)},
+    {"-x", "GLOB", "leave out these functions or source files; repeatable", cm_option_strings,
+     AT(selection.unwanted)},
+    {"--list", NULL, "show every function, and whether it is searched or why not", cm_option_flag,
+     AT(lists)},
+    {"-j", "N", "the number of workers (default: the usable CPUs)", cm_option_count, AT(jobs),
+     .least = 1, .most = CM_MAX_WORKERS},
+    {"--shard", "I/N", "search only part I of N, counting from 1", read_shard, AT(shard)},
+    {"--seed", "N", "the same seed gives the same inputs (default: 1)", cm_option_count,
+     AT(search.seed)},
+    {"--time", "SECONDS",
+     "the time for each function (default: until all is covered or progress stalls)", read_seconds,
+     AT(search.seconds)},
+    {"--calls", "N", "the number of calls for each function", cm_option_count, AT(search.calls),
+     .least = 1},
+    {"--range", CM_RANGE_FORM, "keep an input within these inclusive bounds; repeatable",
+     cm_option_range, AT(search)},
+    {"--finite", NULL, "try no infinity or NaN", cm_option_flag, AT(search.finite)},
+    {"--engine", ENGINES, "the method: ours, CoverMe's as published, or random testing",
+     cm_option_choice, AT(search.engine)},
+    {"--local", "powell|avm", "the local optimiser (default: powell)", cm_option_choice,
+     AT(search.local)},
+    {"--starts", "N", "the starting points of basin hopping", read_unsigned, AT(search.starts),
+     .least = 1, .most = CM_NONE - 1},
+    {"--hops", "N", "the hops from each starting point", read_unsigned, AT(search.hops),
+     .most = CM_NONE - 1},
+    {"--without", "NAME[,NAME]", "switch off mechanisms of the default engine", read_mechanisms,
+     AT(search.without)},
+    {"--fail-on-crash", NULL, "exit with status 1 if there is a finding", cm_option_flag,
+     AT(fails_on_crash)},
+    {"--no-sandbox", NULL, "let the code write files, open sockets and start programs",
+     cm_option_flag, AT(has_no_sandbox)},
+    {"--json", NULL, "print the results as JSON", cm_option_flag, AT(writes_json)},
+    {"-q", NULL, "show no progress", cm_option_flag, AT(is_quiet)},
+};
+
+struct cm_settings cm_settings_read(const char *command, int count, char *const *words)
+{
+    struct cm_command description = {
+        .name = command,
+        .operands = "[options]",
+        .summary = "Searches this program's functions for inputs that cover their branches, and "
+                   "saves them as text files.",
+        .options = options,
+        .option_count = CM_COUNT(options),
+        .example = cm_format("%s -f 'solve_*' --range x=-1:1 --time 2", command),
+        .notes = cm_format("Mechanisms: %s.\n\nExit status: 0 done; 1 a finding, with "
+                           "--fail-on-crash; 2 bad usage, bad input or nothing to search.",
+                           list_mechanisms()),
+    };
+    struct cm_settings settings = {
+        .corpus = CM_DEFAULT_CORPUS,
+        .shard = {1, 1},
+        .search = {.seed = 1, .starts = CM_NONE, .hops = CM_NONE},
+    };
+    cm_options_parse(&description, count, words, &settings);
+    if (settings.search.without && settings.search.engine != CM_ENGINE_DEFAULT)
+        cm_fail("--without applies only to the default engine");
+    return settings;
+}

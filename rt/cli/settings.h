@@ -1,0 +1,23 @@
+/* The options of a search. */
+#ifndef CM_CLI_SETTINGS_H
+#define CM_CLI_SETTINGS_H
+
+#include "rt/search/search.h"
+#include "rt/supervisor/plan.h"
+
+struct cm_settings {
+    const char *corpus;
+    struct cm_selection selection;
+    uint64_t jobs; /* 0 for the CPUs that the process may use */
+    struct cm_shard shard;
+    struct cm_search_options search;
+    bool lists, fails_on_crash, has_no_sandbox, writes_json, is_quiet;
+};
+
+/* The names of enum cm_engine, as --engine takes them. */
+const char *cm_engine_name(enum cm_engine engine);
+
+/* Reads the words after --cm, or fails. `command` is what the help calls the program. */
+struct cm_settings cm_settings_read(const char *command, int count, char *const *words);
+
+#endif
