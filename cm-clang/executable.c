@@ -1,0 +1,164 @@
+#include "cm-clang/executable.h"
+
+#include "cm-clang/clang.h"
+#include "cm-clang/libraries.h"
+#include "cm-clang/support/paths.h"
+#include "cm-clang/support/temporary.h"
+#include "cm-clang/survey.h"
+#include "rt/base/file.h"
+#include "rt/base/memory.h"
+
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+/* One attempt to add the search. */
+struct job {
+    const struct cm_request *request;
+    const struct cm_linker *linker;
+    bool has_main;
+    struct cm_survey survey;
+    struct cm_signatures signatures;
+    struct cm_process link; /* the last run of the linker */
+    bool has_replaced_output;
+    struct cm_text cause; /* of a failure */
+};
+
+static bool has_instrumented_input(const struct cm_linker *linker)
+{
+    for (size_t i = 0; i < linker->argument_count; i++)
+        if (linker->arguments[i].is_instrumented)
+            return true;
+    return false;
+}
+
+/* A linker script that defines main only if nothing else does. The result is never run. */
+static void add_placeholder_main(struct cm_arguments *inputs)
+{
+    static const char script[] = "PROVIDE(main = _start);\n";
+    char *path = cm_temporary_path("main.ld");
+    if (!cm_file_write(path, script, strlen(script)))
+        cm_fail("cannot write %s: %s", path, strerror(errno));
+    cm_arguments_add(inputs, path);
+    cm_release(path);
+}
+
+/* The runtime starts from the C library's call of main. */
+static bool starts_in_c_library(const char *path)
+{
+    struct cm_binary binary;
+    size_t count;
+    bool found = false;
+    if (!cm_binary_open(path, &binary))
+        return false;
+    struct cm_symbol *symbols = cm_binary_symbols(&binary, &count);
+    for (size_t i = 0; i < count; i++)
+        found |= cm_starts_with(symbols[i].name, "__libc_start_main");
+    cm_release(symbols);
+    cm_binary_close(&binary);
+    return found;
+}
+
+static bool blame(struct job *job, const struct cm_process *run)
+{
+    cm_linker_blame(run, &job->cause);
+    return false;
+}
+
+static bool read_signatures(struct job *job)
+{
+    struct cm_link_variant variant = {.takes_libraries_whole = !job->has_main};
+    if (!job->has_main)
+        add_placeholder_main(&variant.inputs);
+    if (!cm_survey_take(job->linker, variant, &job->survey, &job->link))
+        return blame(job, &job->link);
+    if (!job->linker->c_library || !starts_in_c_library(job->survey.path)) {
+        cm_text_put(&job->cause, "the runtime needs the C library and its start-up files");
+        return false;
+    }
+    return cm_signatures_read(job->survey.path, &job->signatures, &job->cause) &&
+           cm_libraries_read(job->linker, &job->signatures, &job->cause);
+}
+
+static bool write_harness(struct job *job, const char *path)
+{
+    struct cm_harness harness = {
+        .version = CM_CONTRACT_VERSION,
+        .has_main = job->has_main,
+        .members_left_out = job->survey.members_left_out,
+        .signature_count = (uint32_t)job->signatures.count,
+        .signatures = job->signatures.items,
+        .link_directory = cm_path_real(NULL, "."),
+        .link_arguments = (const char *const *)job->request->words.items,
+    };
+    struct cm_text source = {0};
+    cm_harness_write(&harness, NULL, &source);
+    bool written = cm_file_write(path, source.bytes, source.size);
+    if (!written)
+        cm_text_printf(&job->cause, "cannot write %s: %s", path, strerror(errno));
+    cm_text_release(&source);
+    return written;
+}
+
+static bool compile_harness(struct job *job, const char *object)
+{
+    const char *source = cm_temporary_path("cm-harness.c");
+    if (!write_harness(job, source))
+        return false;
+    struct cm_process clang = cm_clang_harness_command(job->request, source, object);
+    return cm_process_capture(&clang) == 0 || blame(job, &clang);
+}
+
+static bool link_search(struct job *job)
+{
+    const char *harness = cm_temporary_path("cm-harness.o");
+    if (!read_signatures(job) || !compile_harness(job, harness))
+        return false;
+    struct cm_link_variant variant = {.takes_libraries_whole = !job->has_main,
+                                      .options = job->survey.retention};
+    CM_ARGUMENTS_ADD(&variant.inputs, harness, cm_library_path("libcm-rt.a"));
+    if (job->has_main)
+        cm_arguments_add(&variant.options, "--wrap=main");
+    job->has_replaced_output = true;
+    return cm_linker_run(job->linker, &variant, &job->link) || blame(job, &job->link);
+}
+
+int cm_executable_add_search(const struct cm_request *request, const struct cm_linker *linker)
+{
+    struct job job = {.request = request, .linker = linker, .has_main = true};
+    if (link_search(&job))
+        return 0;
+    if (has_instrumented_input(linker))
+        cm_note("no search in %s: %s", linker->output, cm_text_string(&job.cause));
+    if (!job.has_replaced_output || cm_linker_run(linker, &(struct cm_link_variant){0}, &job.link))
+        return 0;
+    cm_write_all(STDERR_FILENO, job.link.errors.bytes, job.link.errors.size);
+    return job.link.status;
+}
+
+bool cm_executable_lacks_only_main(const struct cm_linker *linker)
+{
+    if (!linker->c_library || !has_instrumented_input(linker))
+        return false;
+    struct cm_link_variant variant = {.scratch_output = cm_temporary_path("trial")};
+    struct cm_process run;
+    add_placeholder_main(&variant.inputs);
+    return cm_linker_run(linker, &variant, &run) &&
+           cm_linker_kind_of(variant.scratch_output) == CM_BINARY_EXECUTABLE;
+}
+
+int cm_executable_supply_main(const struct cm_request *request, const struct cm_linker *linker)
+{
+    struct job job = {.request = request, .linker = linker};
+    bool linked = link_search(&job);
+    /* The user's own link was not of the whole libraries, so these messages are new. */
+    cm_write_all(STDERR_FILENO, job.link.errors.bytes, job.link.errors.size);
+    if (linked)
+        cm_note("there is no main, so %s gets one that searches", linker->output);
+    else if (job.link.status != 0)
+        cm_note("error: there is no main, and the search needs every instrumented member of each "
+                "archive; add the libraries that those members use");
+    else
+        cm_note("error: there is no main, and no search can stand in for it: %s", job.cause.bytes);
+    return !linked;
+}
