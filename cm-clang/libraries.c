@@ -13,7 +13,8 @@
 
 /* Holds an ELF file of debug information. It is never loaded. */
 #define SIGNATURE_SECTION "cm_signatures"
-#define OBJCOPY CM_LLVM_BINDIR "/llvm-objcopy"
+
+static const char objcopy[] = CM_LLVM_BINDIR "/llvm-objcopy";
 
 static bool is_instrumented(const char *path)
 {
@@ -34,12 +35,12 @@ static bool embed_debug_information(const struct cm_linker *linker, struct cm_pr
             return false;
     }
     *run = (struct cm_process){0};
-    CM_ARGUMENTS_ADD(&run->arguments, OBJCOPY, "--only-keep-debug", "--compress-debug-sections",
+    CM_ARGUMENTS_ADD(&run->arguments, objcopy, "--only-keep-debug", "--compress-debug-sections",
                      cm_path_absolute(NULL, unstripped), copy);
     if (cm_process_capture(run) != 0)
         return false;
     *run = (struct cm_process){0};
-    CM_ARGUMENTS_ADD(&run->arguments, OBJCOPY, "--add-section",
+    CM_ARGUMENTS_ADD(&run->arguments, objcopy, "--add-section",
                      cm_format(SIGNATURE_SECTION "=%s", copy),
                      cm_path_absolute(NULL, linker->output));
     return cm_process_capture(run) == 0;

@@ -54,16 +54,18 @@ static char *write_handover(const struct cm_request *request, const char *linker
     return path;
 }
 
-static void read_handover(struct cm_arguments *words)
+/* Returns the real linker's path. */
+static const char *read_handover(struct cm_arguments *words)
 {
     const char *path = getenv(HANDOVER_VARIABLE);
     struct cm_text text = {0};
     if (!cm_file_read(path, SIZE_MAX / 8, &text))
         cm_fail("cannot read %s: %s", path, strerror(errno));
-    for (size_t at = 0; at < text.size; at += strlen(text.bytes + at) + 1)
-        cm_arguments_add(words, text.bytes + at);
-    cm_text_release(&text);
+    const char *linker = cm_text_string(&text);
+    for (size_t at = strlen(linker) + 1; at < text.size; at += strlen(linker + at) + 1)
+        cm_arguments_add(words, linker + at);
     unsetenv(HANDOVER_VARIABLE);
+    return linker;
 }
 
 static int link_through_us(const struct cm_request *request, const char *linker)
@@ -100,12 +102,11 @@ bool cm_is_started_as_linker(const char *path)
 
 int cm_act_as_linker(char *const *words)
 {
-    struct cm_arguments handover = {0};
+    struct cm_arguments user_words = {0};
     struct cm_request request;
     struct cm_linker linker;
-    read_handover(&handover);
-    cm_request_scan(false, handover.items + 1, &request);
-    cm_linker_scan(handover.items[0], words, &linker);
+    cm_linker_scan(read_handover(&user_words), words, &linker);
+    cm_request_scan(false, user_words.items, &request);
 
     /* Its messages are held back, as a lack of main need not be an error. */
     struct cm_process own = {.capture_errors = true};

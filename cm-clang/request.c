@@ -42,7 +42,7 @@ static bool names_a_pipe(const char *word)
 
 static void read_words(char *const *words, struct cm_request *request)
 {
-    for (; *words; words++) {
+    for (; words && *words; words++) {
         size_t first = request->words.count;
         cm_arguments_expand(&request->words, *words);
         /* A pipe can be read only once, so Clang gets what was in it. */
