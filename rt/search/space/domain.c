@@ -1,0 +1,209 @@
+#include "rt/search/space/domain.h"
+
+#include "rt/base/memory.h"
+#include "rt/search/space/layout.h"
+
+#include <fnmatch.h>
+
+static const struct cm_type double_type = {
+    .kind = CM_TYPE_FLOAT, .name = "double", .size = 8, .alignment = 8, .width = 64};
+
+static bool describe_type(const struct cm_scalar *scalar, struct cm_variable *variable)
+{
+    uint32_t kind = scalar->type->kind;
+    if (kind == CM_TYPE_POINTER || kind == CM_TYPE_OPAQUE)
+        return false;
+    struct cm_format format = kind == CM_TYPE_FLOAT
+                                  ? cm_float_format(scalar->width)
+                                  : cm_integer_format(scalar->width, kind == CM_TYPE_SIGNED);
+    cm_integer high = (cm_integer)cm_bits_mask(format.width - format.is_signed);
+    *variable = (struct cm_variable){
+        .low = format.is_signed ? -high - 1 : 0,
+        .high = kind == CM_TYPE_BOOL ? 1 : high,
+        .type = scalar->type,
+        .offset = (uint32_t)scalar->offset,
+        .block = (uint16_t)scalar->block,
+        .shift = (uint8_t)scalar->shift,
+        .format = format,
+        .is_bounded = kind == CM_TYPE_BOOL,
+        .is_word = scalar->width == 64 && scalar->shift == 0,
+    };
+    return true;
+}
+
+/* Spells p->x as p[0].x and *p as p[0], so that names compare as text. */
+static char *plain_name(const char *name)
+{
+    struct cm_text plain = {0};
+    bool is_dereferenced = *name == '*';
+    for (name += is_dereferenced; *name; name++) {
+        if (cm_starts_with(name, "->")) {
+            cm_text_put(&plain, "[0].");
+            name++;
+        } else if (*name != ' ') {
+            cm_text_add(&plain, name, 1);
+        }
+    }
+    cm_text_put(&plain, is_dereferenced ? "[0]" : "");
+    return plain.bytes;
+}
+
+static bool lies_within(const char *name, const char *argument, bool any_index)
+{
+    char *plain_names[] = {plain_name(name), plain_name(argument)};
+    const char *part = plain_names[0], *whole = plain_names[1];
+    while (*whole && *whole == *part) {
+        bool skips = *whole == '[' && (any_index || whole[1] == '*' || whole[1] == ']');
+        whole += skips ? strcspn(whole, "]") : 1;
+        part += skips ? strcspn(part, "]") : 1;
+    }
+    bool within = !*whole && (!*part || *part == '.' || *part == '[');
+    cm_release(plain_names[0]);
+    cm_release(plain_names[1]);
+    return within;
+}
+
+/* A bound that the type cannot hold exactly moves into the range by `inward`, 1 or -1. */
+static cm_integer round_inward(const struct cm_variable *variable, double bound, int inward)
+{
+    struct cm_format format = variable->format;
+    if (!format.mantissa) {
+        cm_integer nearest = cm_round(bound);
+        return cm_ordinal_add(nearest, (bound - (double)nearest) * inward > 0 ? inward : 0);
+    }
+    cm_bits nearest = cm_real_bits(format, bound);
+    return cm_ordinal(format, nearest) +
+           ((bound - cm_real(format, nearest)) * inward > 0 ? inward : 0);
+}
+
+static bool read_bound(const struct cm_variable *variable, const char *word, int inward,
+                       cm_integer *ordinal)
+{
+    struct cm_format format = variable->format;
+    struct cm_text ignored = {0};
+    cm_bits bits = 0;
+    bool is_narrow_float = format.mantissa && format.width < 64;
+    bool is_read = (inward == 0 || !is_narrow_float) &&
+                   cm_scalar_read(variable->type, cm_stored_width(variable), word, &bits, &ignored);
+    if (is_read) {
+        bits = cm_from_memory(format, bits & cm_bits_mask(cm_stored_width(variable)));
+        *ordinal = cm_ordinal(format, bits);
+    } else if (cm_scalar_read(&double_type, 64, word, &bits, &ignored)) {
+        is_read = true;
+        *ordinal = round_inward(variable, cm_real(CM_DOUBLE, bits), inward);
+        format = CM_DOUBLE;
+    }
+    cm_text_release(&ignored);
+    return is_read && !__builtin_isnan(cm_real(format, bits));
+}
+
+/* Returns what is wrong with the range for this variable, or null. */
+static const char *read_range(const struct cm_variable *variable, const struct cm_range *range,
+                              cm_integer *low, cm_integer *high)
+{
+    /* One decimal value means the float nearest to it. */
+    int inward = variable->format.mantissa && strcmp(range->low, range->high) == 0 ? 0 : 1;
+    if (!read_bound(variable, range->low, inward, low))
+        return "the lower bound is not a number";
+    if (!read_bound(variable, range->high, -inward, high))
+        return "the upper bound is not a number";
+    *low = *low < variable->low ? variable->low : *low;
+    *high = *high > variable->high ? variable->high : *high;
+    return *low > *high ? "no value lies between the bounds" : NULL;
+}
+
+static bool names_function(const struct cm_range *range, const struct cm_function *entry)
+{
+    return !range->function || fnmatch(range->function, entry->name, 0) == 0 ||
+           fnmatch(range->function, entry->key, 0) == 0;
+}
+
+bool cm_variable_describe(const struct cm_scalar *scalar, const struct cm_function *entry,
+                          const struct cm_search_options *options, struct cm_variable *variable)
+{
+    if (!describe_type(scalar, variable))
+        return false;
+    if (options->finite && variable->format.mantissa) {
+        variable->high = (cm_integer)cm_infinity_bits(variable->format) - 1;
+        variable->low = -variable->high - 1;
+        variable->is_bounded = true;
+    }
+    struct cm_variable whole = *variable;
+    for (size_t i = 0; i < options->range_count; i++) {
+        const struct cm_range *range = &options->ranges[i];
+        cm_integer low, high;
+        if (!names_function(range, entry) || !lies_within(scalar->name, range->argument, false))
+            continue;
+        /* Ranges that overlap all hold; of two that do not, the later one does. */
+        if (!read_range(variable, range, &low, &high) || !read_range(&whole, range, &low, &high)) {
+            variable->low = low;
+            variable->high = high;
+            variable->is_bounded = true;
+        }
+    }
+    return true;
+}
+
+struct admission {
+    const struct cm_input *input;
+    const struct cm_function *entry;
+    const struct cm_search_options *options;
+    bool is_admitted;
+};
+
+static void admit_scalar(void *context, const struct cm_scalar *scalar)
+{
+    struct admission *admission = context;
+    struct cm_variable variable;
+    if (!cm_variable_describe(scalar, admission->entry, admission->options, &variable) ||
+        scalar->type->kind == CM_TYPE_BOOL)
+        return;
+    cm_integer ordinal = cm_get_ordinal(&variable, admission->input->blocks[scalar->block].bytes);
+    bool is_negative_zero = variable.format.mantissa && ordinal == -1;
+    if (!cm_variable_admits(&variable, ordinal) && !(is_negative_zero && variable.low == 0))
+        admission->is_admitted = false;
+}
+
+bool cm_domain_admits(const struct cm_input *input, const struct cm_function *entry,
+                      const struct cm_search_options *options)
+{
+    struct admission admission = {input, entry, options, true};
+    if (options->finite || options->range_count)
+        cm_input_visit(input, admit_scalar, &admission);
+    return admission.is_admitted;
+}
+
+struct application {
+    const struct cm_range *range;
+    const struct cm_function *entry;
+    struct cm_text *error;
+    bool applies, has_failed;
+};
+
+static void apply_to_scalar(void *context, const struct cm_scalar *scalar)
+{
+    struct application *application = context;
+    struct cm_variable variable;
+    cm_integer low, high;
+    if (application->has_failed || !describe_type(scalar, &variable) ||
+        !lies_within(scalar->name, application->range->argument, true))
+        return;
+    const char *cause = read_range(&variable, application->range, &low, &high);
+    if (cause)
+        cm_text_printf(application->error, "%s for '%s' of %s, which is of type %s", cause,
+                       scalar->name, application->entry->name, scalar->type->name);
+    application->has_failed = cause != NULL;
+    application->applies = cause == NULL;
+}
+
+bool cm_range_applies(const struct cm_range *range, const struct cm_function *entry,
+                      struct cm_text *error)
+{
+    if (!names_function(range, entry))
+        return false;
+    struct application application = {range, entry, error, false, false};
+    struct cm_input layout = cm_layout_new(entry->signature->parameters);
+    cm_input_visit(&layout, apply_to_scalar, &application);
+    cm_input_release(&layout);
+    return application.applies;
+}
