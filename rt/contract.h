@@ -104,7 +104,7 @@ enum cm_function_flag {
 
 struct cm_facts {
     const struct cm_unit *unit;
-    const char *symbol;
+    const char *symbol; /* null in the one record of a unit that defines variables only */
     const struct cm_site *sites;
     const struct cm_side *sides;
     const uint32_t *nexts;

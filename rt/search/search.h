@@ -21,6 +21,7 @@ struct cm_search_options {
     enum cm_local local;
     unsigned starts, hops; /* CM_NONE for the engine's default */
     bool finite;
+    bool is_sandboxed;
     const struct cm_range *ranges;
     size_t range_count;
     unsigned without; /* bit i switches off cm_mechanism_names[i] */

@@ -1,0 +1,214 @@
+/* The default engine.
+ *
+ * It keeps a lead, the closest point so far, for every goal whose condition it has reached, and
+ * every call updates them all. It aims at one goal at a time, and attacks it from its lead in one
+ * of three ways: with the operands that the code compared (operands.c), by basin hopping with
+ * Powell's method (walk.c), or by solving the path's conditions together (system.c). docs/search.md
+ * has the reasons and the measured worth of each mechanism. */
+#ifndef CM_SEARCH_GUIDED_GUIDE_H
+#define CM_SEARCH_GUIDED_GUIDE_H
+
+#include "rt/search/guided/distance.h"
+#include "rt/search/runner.h"
+
+/* In the order of cm_mechanism_names. */
+enum cm_mechanism {
+    CM_USE_ULPS,
+    CM_USE_REALS,
+    CM_USE_SHARING,
+    CM_USE_SPECIALS,
+    CM_USE_OPERANDS,
+    CM_USE_STRUCTURE,
+    CM_USE_BISECTION,
+    CM_USE_APPROACH,
+    CM_USE_SYSTEM,
+    CM_USE_LATTICE,
+    CM_USE_FLAGS,
+    CM_USE_RELEVANCE,
+};
+
+/* The distance of a point that takes the side, but does not return. */
+#define CM_TAKEN_BY_FAULT 0.5
+
+struct cm_goal {
+    struct cm_comparison closest, offer; /* the operands behind `best` and `offered` */
+    double best;    /* the lead's distance in steps; infinite while there is none */
+    double offered; /* the least in the current call, if that is less than `best` */
+    unsigned char *lead;
+    uint32_t side;
+    bool is_open;
+    uint32_t relevant_count;
+    uint32_t relevant[CM_MAX_DIMENSION]; /* variables that are known to matter */
+};
+
+/* Why an event with a given tag needs a look. Most need none. */
+enum cm_watch {
+    CM_WATCH_TAKEN = 1,     /* its side is open */
+    CM_WATCH_MISSED = 2,    /* the other side is */
+    CM_WATCH_SWITCH = 4,    /* some side is */
+    CM_WATCH_AIM = 8,       /* it is of the aim's site */
+    CM_WATCH_DETOUR = 16,   /* another side is nearer to the aim's site */
+    CM_WATCH_DEAD_END = 32, /* and from this one there is no way */
+};
+
+/* The way to the aim's site. A level is 1 more than the least number of conditions before it; 0
+ * means that there is no way. */
+struct cm_route {
+    uint32_t *site_levels, *side_levels;
+    uint32_t *sites, site_count; /* those with a level */
+    uint32_t *first_edges;       /* by site: into `edges`, plus 1 */
+    struct cm_edge {
+        uint32_t side, next;
+    } * edges; /* lists of the sides that lead to each site */
+};
+
+/* Where a point stands with respect to the aim: lower stages are better, then lower distances. */
+struct cm_standing {
+    double stage; /* 0 if the distance is that of the aim's own condition */
+    double distance;
+    int order; /* of the aim's operands, -1, 0 or 1; CM_UNREACHED if it was not evaluated */
+};
+
+enum { CM_UNREACHED = 2 };
+
+struct cm_aim {
+    struct cm_goal *goal;
+    const struct cm_site *site;
+    bool wants_equality;
+    bool in_reals;
+    bool follows_exits; /* in a loop, look at the condition that ended it too soon */
+
+    /* Of the current call. */
+    double steps;
+    uint32_t detour_level;
+    bool has_exit;
+    struct cm_comparison closest, detour, exit;
+};
+
+enum { CM_RECORDING_SIZE = 256 };
+
+struct cm_guide {
+    struct cm_runner *runner;
+    struct cm_job *job;
+    const struct cm_program *program;
+    const struct cm_space *space;
+    struct cm_random *random;
+    unsigned without;
+
+    struct cm_goal *goals;
+    uint8_t *watches; /* by tag */
+    struct cm_goal **touched;
+    uint32_t touched_count;
+    bool has_catch; /* some open goal's lead takes it */
+    struct cm_observer observer;
+
+    struct cm_aim aim;
+    struct cm_route route;
+
+    /* While `is_recording`: a sample of the call's events, and a hash of them all. */
+    bool is_recording;
+    struct cm_comparison recording[CM_RECORDING_SIZE];
+    uint32_t recorded;
+    uint64_t fingerprint;
+
+    unsigned char **seeds; /* points that earned their place, to start from and borrow from */
+    uint32_t seed_count;
+    unsigned char *point, *proposal, *anchor, *scratch, *spare; /* for the attack in progress */
+    unsigned char *first_return; /* a point that returned, until there is a kept input */
+    bool prefers_tame;           /* wild values have been going wrong */
+    const char **literals;
+    uint32_t literal_count;
+};
+
+static inline bool cm_uses(const struct cm_guide *guide, enum cm_mechanism mechanism)
+{
+    return !(guide->without >> mechanism & 1);
+}
+
+static inline struct cm_goal *cm_goal_of(const struct cm_guide *guide, uint32_t side)
+{
+    uint32_t number = guide->job->goal_numbers[side];
+    return number ? &guide->goals[number - 1] : NULL;
+}
+
+static inline struct cm_effort *cm_effort_on(const struct cm_guide *guide,
+                                             const struct cm_goal *goal)
+{
+    return &guide->job->efforts[goal - guide->goals];
+}
+
+static inline bool cm_attack_is_over(const struct cm_guide *guide)
+{
+    return guide->aim.goal->best == 0 || guide->runner->is_halted;
+}
+
+static inline bool cm_is_better(struct cm_standing a, struct cm_standing b)
+{
+    return a.stage != b.stage ? a.stage < b.stage : a.distance < b.distance;
+}
+
+/* ---- observe.c ---- */
+
+/* A process has one guide. */
+struct cm_guide *cm_guide_new(struct cm_runner *runner);
+void cm_close_goal(struct cm_guide *guide, struct cm_goal *goal);
+/* Calls the point for the benefit of all goals. */
+enum cm_outcome cm_try(struct cm_guide *guide, const unsigned char *point);
+/* The same, and tells where it stands with respect to the aim. */
+struct cm_standing cm_measure(struct cm_guide *guide, const unsigned char *point);
+struct cm_standing cm_measure_recording(struct cm_guide *guide, const unsigned char *point);
+
+/* ---- route.c ---- */
+
+void cm_aim_at(struct cm_guide *guide, struct cm_goal *goal);
+/* The side of a site on the route that is nearest to the aim. */
+uint32_t cm_route_side(const struct cm_guide *guide, const struct cm_site *site);
+
+/* ---- relevance.c ---- */
+
+/* Adds to the aim's relevant variables those that make a difference at `point`. */
+void cm_find_relevant(struct cm_guide *guide, const unsigned char *point);
+/* Usually a relevant variable, sometimes any. */
+const struct cm_variable *cm_pick_variable(struct cm_guide *guide);
+/* Up to `most` relevant variables, in random order. */
+size_t cm_pick_variables(struct cm_guide *guide, const struct cm_variable **variables, size_t most);
+
+/* ---- moves.c ---- */
+
+/* A value of everyday size; `scale` is a typical magnitude. */
+void cm_set_tame(struct cm_guide *guide, const struct cm_variable *variable, unsigned char *point,
+                 double scale);
+double cm_tame_scale(struct cm_guide *guide);
+void cm_randomize(struct cm_guide *guide, unsigned char *point);
+/* A small step on the real line, in some of the relevant variables. */
+void cm_nudge(struct cm_guide *guide, unsigned char *point);
+/* A move by the structure of numbers. */
+void cm_hop(struct cm_guide *guide, unsigned char *point);
+
+/* ---- The attacks, which start from guide->point ---- */
+
+void cm_attack_with_operands(struct cm_guide *guide);
+enum cm_walk { CM_WALK_HOPS, CM_WALK_ULPS, CM_WALK_REALS };
+void cm_attack_by_walking(struct cm_guide *guide, enum cm_walk kind);
+/* Returns false, at once, if the way to the goal has no condition on real numbers. */
+bool cm_attack_as_system(struct cm_guide *guide);
+
+/* ---- keep.c ---- */
+
+/* Proposes the leads that take their goals, and brings the goals up to date with the trials. */
+void cm_keep_catches(struct cm_guide *guide);
+/* For a goal that only faulting calls have taken: looks for a milder input, or a longer buffer. */
+void cm_rescue(struct cm_guide *guide);
+/* Sends the session the leads of the open goals; simplified if they are to be shown. */
+void cm_send_leads(struct cm_guide *guide, bool are_final);
+
+/* ---- simplify.c ---- */
+
+/* Makes the point short and readable, as far as `holds` stays true of it. */
+void cm_simplify(struct cm_guide *guide, unsigned char *point,
+                 bool (*holds)(struct cm_guide *guide, const unsigned char *point));
+/* Shortens buffers likewise. The point is then fit only to be sent to the session. */
+void cm_trim(struct cm_guide *guide, unsigned char *point,
+             bool (*holds)(struct cm_guide *guide, const unsigned char *point));
+
+#endif

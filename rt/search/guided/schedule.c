@@ -1,0 +1,259 @@
+/* Chooses the goal and the attack, and decides when to stop. Effort goes to the goal that has had
+ * least since it last came nearer, so one that cannot be reached costs a bounded amount. */
+#include "rt/search/engines.h"
+
+#include "rt/base/memory.h"
+#include "rt/search/guided/guide.h"
+
+const char *const cm_mechanism_names[] = {
+    [CM_USE_ULPS] = "ulps",
+    [CM_USE_REALS] = "reals",
+    [CM_USE_SHARING] = "sharing",
+    [CM_USE_SPECIALS] = "specials",
+    [CM_USE_OPERANDS] = "operands",
+    [CM_USE_STRUCTURE] = "structure",
+    [CM_USE_BISECTION] = "bisection",
+    [CM_USE_APPROACH] = "approach",
+    [CM_USE_SYSTEM] = "system",
+    [CM_USE_LATTICE] = "lattice",
+    [CM_USE_FLAGS] = "flags",
+    [CM_USE_RELEVANCE] = "relevance",
+    NULL,
+};
+
+enum { EXPLORATION_WORK = 600, FEWEST_STARTS = 48 };
+
+static void revisit(struct cm_guide *guide, const struct cm_input *input, bool is_seed)
+{
+    cm_point_from_input(guide->space, guide->point, input);
+    cm_try(guide, guide->point);
+    if (is_seed)
+        CM_APPEND(guide->seeds, guide->seed_count,
+                  cm_duplicate(guide->point, guide->space->point_size));
+}
+
+static void take_over(struct cm_guide *guide)
+{
+    const struct cm_job *job = guide->job;
+    for (size_t i = 0; i < job->function_count; i++) {
+        const struct cm_function *function = &guide->program->functions[job->functions[i]];
+        for (uint32_t j = 0; j < function->literal_count; j++)
+            CM_APPEND(guide->literals, guide->literal_count, function->literals[j]);
+    }
+    for (size_t i = 0; i < job->kept_count; i++)
+        revisit(guide, &job->kept[i], true);
+    for (size_t i = 0; i < job->hint_count; i++)
+        revisit(guide, &job->hints[i], false);
+    for (uint32_t i = 0; i < job->goal_count; i++)
+        if (job->leads[i].input && guide->goals[i].is_open)
+            revisit(guide, job->leads[i].input, false);
+}
+
+static void explore(struct cm_guide *guide)
+{
+    struct cm_runner *runner = guide->runner;
+    uint64_t last_work = runner->work + EXPLORATION_WORK, faults = runner->faults;
+    for (unsigned i = 0; (i < FEWEST_STARTS || runner->work < last_work) && !runner->is_halted;
+         i++) {
+        cm_randomize(guide, guide->point);
+        cm_try(guide, guide->point);
+        guide->prefers_tame |= (runner->faults - faults) * 8 > i + 16;
+        if (guide->space->variable_count == 0)
+            break;
+    }
+}
+
+/* ---- Which goal ---- */
+
+static bool is_helper(const struct cm_guide *guide, const struct cm_goal *goal)
+{
+    return cm_site_of(guide->program, goal->side)->kind == CM_SITE_FLAG ||
+           (goal->best < 1 && guide->job->side_states[goal->side] & CM_SIDE_FATAL);
+}
+
+static bool is_in_reach(const struct cm_goal *goal)
+{
+    return goal->is_open && goal->best < CM_INFINITY;
+}
+
+static double patience(const struct cm_guide *guide)
+{
+    unsigned crowd = 0;
+    for (uint32_t i = 0; i < guide->job->goal_count; i++)
+        crowd += is_in_reach(&guide->goals[i]) && !is_helper(guide, &guide->goals[i]);
+    return crowd > CM_CROWD ? CM_PATIENCE * cm_sqrt((double)CM_CROWD / crowd) : CM_PATIENCE;
+}
+
+/* How much of its due a goal has had, in calls. */
+static double weariness(const struct cm_guide *guide, const struct cm_goal *goal)
+{
+    struct cm_effort *effort = cm_effort_on(guide, goal);
+    if (effort->milestone == 0 || goal->best < effort->milestone * CM_NEARER) {
+        effort->milestone = goal->best;
+        effort->stale_calls = effort->stale_work = 0;
+    }
+    double stale = cm_max((double)effort->stale_calls, (double)effort->stale_work / CM_SLOW_FACTOR);
+    return cm_max(stale, (double)effort->work / (CM_SLOW_FACTOR * CM_RENEWALS)) *
+           (is_helper(guide, goal) ? CM_HELPER_SHARE : 1);
+}
+
+static struct cm_goal *choose_goal(struct cm_guide *guide, double limit)
+{
+    struct cm_goal *chosen = NULL;
+    for (struct cm_goal *goal = guide->goals; goal < guide->goals + guide->job->goal_count;
+         goal++) {
+        double spent = is_in_reach(goal) ? weariness(guide, goal) : CM_INFINITY;
+        if (spent < limit) {
+            limit = spent;
+            chosen = goal;
+        }
+    }
+    return chosen;
+}
+
+/* ---- Which attack ---- */
+
+/* A lead may sit in a dead end, so many attacks start from elsewhere. */
+static void choose_start(struct cm_guide *guide, bool from_lead, bool is_smooth)
+{
+    const struct cm_goal *goal = guide->aim.goal;
+    cm_point_copy(guide->space, guide->point, goal->lead);
+    if (from_lead)
+        return;
+    if (is_smooth || !guide->seed_count) {
+        double scale = cm_tame_scale(guide);
+        for (uint32_t i = 0; i < goal->relevant_count; i++) {
+            const struct cm_variable *variable = &guide->space->variables[goal->relevant[i]];
+            if (variable->format.mantissa || cm_one_in(guide->random, 4))
+                cm_set_tame(guide, variable, guide->point, scale);
+        }
+        return;
+    }
+    for (int i = 0; i < 8; i++) {
+        const struct cm_goal *other =
+            &guide->goals[cm_random_below(guide->random, guide->job->goal_count)];
+        cm_point_copy(guide->space, guide->point,
+                      other->lead && cm_one_in(guide->random, 2)
+                          ? other->lead
+                          : guide->seeds[cm_random_below(guide->random, guide->seed_count)]);
+        if (cm_measure(guide, guide->point).order != CM_UNREACHED)
+            return;
+    }
+}
+
+enum attack { OPERANDS, HOPS, ULPS, REALS, SYSTEM };
+
+static enum attack choose_attack(const struct cm_guide *guide, uint32_t number)
+{
+    static const enum attack on_reals[] = {OPERANDS, SYSTEM, ULPS, HOPS,
+                                           REALS,    SYSTEM, HOPS, REALS};
+    static const enum attack on_integers[] = {OPERANDS, HOPS, ULPS, OPERANDS, HOPS, SYSTEM, HOPS};
+    static const enum cm_mechanism needs[] = {[OPERANDS] = CM_USE_OPERANDS,
+                                              [ULPS] = CM_USE_ULPS,
+                                              [REALS] = CM_USE_REALS,
+                                              [SYSTEM] = CM_USE_SYSTEM};
+    enum attack attack = guide->aim.site->operands == CM_OPERANDS_FLOAT
+                             ? on_reals[number % CM_COUNT(on_reals)]
+                             : on_integers[number % CM_COUNT(on_integers)];
+    return attack == HOPS || cm_uses(guide, needs[attack]) ? attack : HOPS;
+}
+
+static void launch(struct cm_guide *guide, uint32_t number)
+{
+    const struct cm_goal *goal = guide->aim.goal;
+    enum attack attack = choose_attack(guide, number);
+    if (goal->best == CM_TAKEN_BY_FAULT && number % 2 == 0) {
+        choose_start(guide, true, false);
+        cm_rescue(guide);
+        attack = HOPS;
+    }
+    if (cm_attack_is_over(guide))
+        return;
+    if (goal->relevant_count == 0 || number % 8 == 0 || cm_effort_on(guide, goal)->stale_calls == 0)
+        cm_find_relevant(guide, goal->lead);
+    choose_start(guide, number < 3 || cm_one_in(guide->random, 2),
+                 attack == REALS || attack == SYSTEM);
+    bool may_loop =
+        guide->route.side_levels[guide->aim.site->first_side] ||
+        guide->route.side_levels[guide->aim.site->first_side + guide->aim.site->side_count - 1];
+    guide->aim.follows_exits =
+        may_loop && guide->aim.site->operands != CM_OPERANDS_FLOAT && !cm_one_in(guide->random, 4);
+    if (attack == OPERANDS || guide->space->variable_count == 0)
+        cm_attack_with_operands(guide);
+    else if (attack == SYSTEM && cm_attack_as_system(guide))
+        return;
+    else
+        cm_attack_by_walking(guide, attack == HOPS    ? CM_WALK_HOPS
+                                    : attack == REALS ? CM_WALK_REALS
+                                                      : CM_WALK_ULPS);
+}
+
+static void attack(struct cm_guide *guide, struct cm_goal *goal)
+{
+    struct cm_runner *runner = guide->runner;
+    struct cm_effort *effort = cm_effort_on(guide, goal);
+    uint64_t calls = guide->job->progress->calls, work = runner->work, faults = runner->faults;
+    cm_aim_at(guide, goal);
+    launch(guide, effort->attacks++);
+    calls = guide->job->progress->calls - calls;
+    work = runner->work - work + 1;
+    effort->stale_calls += calls;
+    effort->stale_work += work;
+    effort->work += work;
+    guide->prefers_tame = (runner->faults - faults) * (guide->prefers_tame ? 256 : 16) > calls;
+    guide->job->ledger->starts++;
+}
+
+static bool has_starts_left(const struct cm_job *job)
+{
+    return job->options->starts == CM_NONE || job->ledger->starts < job->options->starts;
+}
+
+/* With no goal to aim at, a longer buffer or a lucky start may still give one. */
+static bool carry_on(struct cm_guide *guide)
+{
+    struct cm_job *job = guide->job;
+    struct cm_runner *runner = guide->runner;
+    if (cm_runner_grow(runner, job->ledger->has_input ? CM_STALL_GROWTH : CM_LONGEST_BUFFER)) {
+        for (uint32_t i = 0; i < job->goal_count; i++) {
+            job->efforts[i].stale_calls -= job->efforts[i].stale_calls / 8;
+            job->efforts[i].stale_work -= job->efforts[i].stale_work / 8;
+        }
+        return true;
+    }
+    bool has_stalled = runner->work > job->ledger->last_gain + CM_PATIENCE / 4;
+    if (guide->space->variable_count == 0 || (has_stalled && !cm_job_has_budget(job)))
+        return false;
+    explore(guide);
+    return true;
+}
+
+void cm_guided_search(struct cm_runner *runner)
+{
+    struct cm_guide *guide = cm_guide_new(runner);
+    struct cm_job *job = guide->job;
+    take_over(guide);
+    if (job->ledger->generation == 0 && cm_uses(guide, CM_USE_SPECIALS))
+        cm_try(guide, guide->space->origin);
+    explore(guide);
+    /* Catches wait for the larger layout, in which they will be found again. */
+    while (runner->is_halted || !cm_runner_grow(runner, CM_FREE_GROWTH)) {
+        cm_keep_catches(guide);
+        if (!cm_runner_goes_on(runner) || cm_job_is_complete(job) || !has_starts_left(job))
+            break;
+        if (guide->has_catch)
+            continue;
+        struct cm_goal *goal = choose_goal(guide, patience(guide));
+        if (!goal && cm_job_has_budget(job) && !cm_runner_grow(runner, CM_STALL_GROWTH))
+            goal = choose_goal(guide, CM_INFINITY);
+        if (goal)
+            attack(guide, goal);
+        else if (!carry_on(guide))
+            break;
+    }
+    if (runner->wants_successor && runner->suspect_count)
+        cm_keep_catches(guide);
+    cm_send_leads(guide, !runner->wants_successor);
+    if (!runner->wants_successor)
+        cm_keep_catches(guide);
+}

@@ -1,0 +1,187 @@
+/* People read and commit the inputs, so each is made as plain as its branches allow. */
+#include "rt/search/guided/guide.h"
+
+enum { SIMPLIFY_WORK = 30000 };
+
+struct simplification {
+    struct cm_guide *guide;
+    unsigned char *point;
+    bool (*holds)(struct cm_guide *guide, const unsigned char *point);
+    uint64_t last_work;
+};
+
+static bool has_time(const struct simplification *task)
+{
+    return task->guide->runner->work < task->last_work && !task->guide->runner->is_halted;
+}
+
+/* Zeroes a run of variables at once if it can, and else each half. */
+static void clear(struct simplification *task, uint32_t first, uint32_t end)
+{
+    const struct cm_space *space = task->guide->space;
+    unsigned char *attempt = task->guide->spare;
+    if (first == end || !has_time(task))
+        return;
+    cm_point_copy(space, attempt, task->point);
+    for (const struct cm_variable *variable = space->variables + first;
+         variable < space->variables + end; variable++)
+        cm_store_bits(variable, attempt, cm_get_bits(variable, space->origin));
+    if (memcmp(attempt, task->point, space->point_size) == 0)
+        return;
+    if (task->holds(task->guide, attempt)) {
+        cm_point_copy(space, task->point, attempt);
+    } else if (end - first > 1) {
+        /* Arrays come before their lengths, and a short length makes most of an array idle. */
+        clear(task, first + (end - first) / 2, end);
+        clear(task, first, first + (end - first) / 2);
+    }
+}
+
+static bool try_bits(struct simplification *task, const struct cm_variable *variable, cm_bits bits)
+{
+    cm_bits before = cm_get_bits(variable, task->point);
+    bits &= cm_bits_mask(variable->format.width);
+    if (bits == before)
+        return true;
+    if (!has_time(task) || !cm_variable_admits(variable, cm_ordinal(variable->format, bits)))
+        return false;
+    cm_store_bits(variable, task->point, bits);
+    bool holds = task->holds(task->guide, task->point);
+    if (!holds)
+        cm_store_bits(variable, task->point, before);
+    return holds;
+}
+
+/* Bisects for the value nearest to `wanted` that still holds, in the field at `shift`. */
+static void approach(struct simplification *task, const struct cm_variable *variable,
+                     cm_integer holding, cm_integer wanted, unsigned shift)
+{
+    cm_bits rest = cm_get_bits(variable, task->point) - ((cm_bits)holding << shift);
+    for (cm_integer middle = wanted; middle != holding; middle = holding + (wanted - holding) / 2) {
+        if (try_bits(task, variable, rest + ((cm_bits)middle << shift)))
+            holding = middle;
+        else
+            wanted = middle;
+    }
+}
+
+static void simplify_integer(struct simplification *task, const struct cm_variable *variable)
+{
+    const struct cm_type *type = variable->type;
+    for (uint64_t i = 0; type->enumerators && i < type->count; i++)
+        if (try_bits(task, variable, (cm_bits)type->enumerators[i].value))
+            return;
+    if (type->flags & CM_TYPE_CHARACTER) {
+        try_bits(task, variable, 'a');
+        return;
+    }
+    for (unsigned small = 1; small <= 3; small++)
+        if (try_bits(task, variable, small))
+            return;
+    cm_integer value = cm_get_ordinal(variable, task->point);
+    approach(task, variable, value, value < 0 ? -1 : 4, 0);
+}
+
+static void shorten_mantissa(struct simplification *task, const struct cm_variable *variable)
+{
+    cm_bits bits = cm_get_bits(variable, task->point);
+    unsigned fails = 0, holds = variable->format.mantissa;
+    for (unsigned kept = 0; kept < holds; kept = kept < 3 ? kept + 1 : (fails + holds + 1) / 2) {
+        cm_bits cut = bits & ~cm_bits_mask(variable->format.mantissa - kept);
+        if (try_bits(task, variable, cm_shorten(variable->format, bits, kept)) ||
+            try_bits(task, variable, cut))
+            holds = kept;
+        else
+            fails = kept;
+    }
+}
+
+static void simplify_float(struct simplification *task, const struct cm_variable *variable)
+{
+    static const double plain[] = {1, -1, 2, 0.5};
+    struct cm_format format = variable->format;
+    cm_bits infinity = cm_infinity_bits(format);
+    for (size_t i = 0; i < sizeof plain / sizeof *plain; i++)
+        if (try_bits(task, variable, cm_real_bits(format, plain[i])))
+            return;
+    try_bits(task, variable, cm_get_bits(variable, task->point) & ~cm_sign_bit(format));
+    cm_bits bits = cm_get_bits(variable, task->point);
+    if ((bits & ~cm_sign_bit(format)) > infinity &&
+        try_bits(task, variable,
+                 (bits & cm_sign_bit(format)) | cm_real_bits(format, __builtin_nan(""))))
+        return;
+    shorten_mantissa(task, variable);
+    bits = cm_get_bits(variable, task->point);
+    approach(task, variable, (cm_integer)((bits & infinity) >> format.mantissa),
+             cm_exponent_bias(format), format.mantissa);
+    if (cm_get_bits(variable, task->point) != bits)
+        shorten_mantissa(task, variable);
+}
+
+static void simplify_values(struct simplification *task, bool floats)
+{
+    const struct cm_space *space = task->guide->space;
+    for (uint32_t i = 0; i < space->variable_count && has_time(task); i++) {
+        const struct cm_variable *variable = &space->variables[i];
+        if (cm_get_bits(variable, task->point) != 0 && (variable->format.mantissa != 0) == floats)
+            (floats ? simplify_float : simplify_integer)(task, variable);
+    }
+}
+
+void cm_simplify(struct cm_guide *guide, unsigned char *point,
+                 bool (*holds)(struct cm_guide *guide, const unsigned char *point))
+{
+    struct simplification task = {guide, point, holds, guide->runner->work + SIMPLIFY_WORK};
+    uint32_t count = guide->space->variable_count;
+    clear(&task, 0, count);
+    simplify_values(&task, false);
+    if (count > 2)
+        clear(&task, 0, count);
+    simplify_values(&task, true);
+}
+
+static bool try_length(struct simplification *task, uint32_t block, uint64_t length)
+{
+    const struct cm_space *space = task->guide->space;
+    uint64_t before = cm_point_length(space, task->point, block);
+    if (length >= before || !has_time(task))
+        return false;
+    cm_point_set_length(space, task->point, block, length);
+    bool holds = task->holds(task->guide, task->point);
+    if (!holds)
+        cm_point_set_length(space, task->point, block, before);
+    return holds;
+}
+
+static bool is_string(const struct cm_input *layout, uint32_t block)
+{
+    const struct cm_type *parameters = layout->blocks[0].element;
+    if (!(layout->blocks[block].element->flags & CM_TYPE_CHARACTER))
+        return false;
+    for (uint64_t i = 0; layout->blocks[block].parent == 0 && i < parameters->count; i++)
+        if (parameters->fields[i].offset == layout->blocks[block].offset)
+            return parameters->fields[i].type->flags & CM_TYPE_CONSTANT;
+    return true;
+}
+
+void cm_trim(struct cm_guide *guide, unsigned char *point,
+             bool (*holds)(struct cm_guide *guide, const unsigned char *point))
+{
+    const struct cm_space *space = guide->space;
+    struct simplification task = {guide, point, holds, guide->runner->work + SIMPLIFY_WORK};
+    for (uint32_t i = 1; i < space->layout->block_count; i++) {
+        uint64_t length = cm_point_length(space, point, i);
+        if (length == CM_NULL_LENGTH)
+            continue;
+        if (is_string(space->layout, i) &&
+            try_length(&task, i, strnlen((char *)point + space->offsets[i], length) + 1))
+            continue;
+        uint32_t kind = space->layout->blocks[i].element->kind;
+        uint64_t shorter =
+            kind == CM_TYPE_STRUCT || kind == CM_TYPE_POINTER || kind == CM_TYPE_ARRAY
+                ? CM_FIRST_LENGTH
+                : CM_SHORTEST_TRIM;
+        while (shorter < length && !try_length(&task, i, shorter))
+            shorter *= 2;
+    }
+}

@@ -1,0 +1,219 @@
+#include "rt/search/guided/steering.h"
+
+#include "rt/base/memory.h"
+
+/* A forced condition can keep a loop going that would have ended. */
+enum { MOST_EVENTS = 20000 };
+
+static struct cm_steering *the_steering;
+
+static struct cm_rule *rule_for(struct cm_steering *steering, uint32_t site)
+{
+    if (steering->rule_numbers[site])
+        return &steering->rules[steering->rule_numbers[site] - 1];
+    if (steering->rule_count == CM_MOST_RULES)
+        return NULL;
+    const uint8_t *watches = &steering->guide->watches[2 * site];
+    bool is_essential = (watches[0] | watches[1]) & CM_WATCH_DEAD_END;
+    struct cm_rule *rule = &steering->rules[steering->rule_count++];
+    *rule = (struct cm_rule){
+        .forced = is_essential ? UINT64_MAX : 0,
+        .values = watches[0] & CM_WATCH_DETOUR ? UINT64_MAX : 0,
+        .site = site,
+        .is_essential = is_essential,
+    };
+    steering->rule_numbers[site] = (uint8_t)steering->rule_count;
+    return rule;
+}
+
+/* A condition keeps its row from call to call. */
+static struct cm_row *row_at(struct cm_steering *steering, uint8_t *number)
+{
+    if (!*number && steering->row_count < CM_MOST_ROWS)
+        *number = (uint8_t)++steering->row_count;
+    return *number ? &steering->rows[*number - 1] : NULL;
+}
+
+/* `fabs(x) < limit` has a kink just where it holds, but x itself has none. */
+static void see_through_magnitudes(struct cm_steering *steering, struct cm_row *row, double small,
+                                   double limit)
+{
+    for (unsigned i = steering->magnitude_count; i-- > 0;) {
+        if (cm_abs(steering->magnitudes[i].value) == small && limit >= 0) {
+            *row = (struct cm_row){steering->magnitudes[i].value, -limit, limit, row->noise, true};
+            return;
+        }
+    }
+    for (unsigned i = 0; steering->zeroes_magnitudes && i < steering->magnitude_count; i++) {
+        struct cm_row *part = row_at(steering, steering->magnitudes[i].row);
+        double bound = cm_abs(limit) / (2 * steering->magnitude_count);
+        if (part)
+            *part = (struct cm_row){steering->magnitudes[i].value, -bound, bound, 0, true};
+        row->is_present = false;
+    }
+}
+
+static void fill_row(struct cm_steering *steering, struct cm_row *row, const struct cm_site *site,
+                     const struct cm_event *event, bool outcome)
+{
+    struct cm_comparison comparison = cm_comparison_of(event);
+    double left = cm_operand_real(site, comparison.left),
+           right = cm_operand_real(site, comparison.right);
+    unsigned wanted = cm_relations_for(site, outcome), order = wanted & (CM_LESS | CM_GREATER);
+    double noise = cm_max(cm_abs(left), cm_abs(right)) * (site->width < 64 ? 0x1p-23 : 0x1p-52);
+    double strictness = wanted & CM_EQUAL ? 0 : cm_max(noise / 2, 1e-300);
+    *row = (struct cm_row){left - right, order & CM_LESS ? -CM_INFINITY : strictness,
+                           order & CM_GREATER ? CM_INFINITY : -strictness, noise, true};
+    if ((event->tag & 1) == outcome && !cm_is_finite(row->value))
+        row->is_present = false;
+    else if (order == CM_LESS)
+        see_through_magnitudes(steering, row, left, right - strictness);
+    else if (order == CM_GREATER)
+        see_through_magnitudes(steering, row, right, left - strictness);
+    else if (wanted == CM_UNORDERED)
+        row->is_present = false;
+    steering->magnitude_count = 0;
+}
+
+static void pin_visits(struct cm_steering *steering)
+{
+    for (struct cm_rule *rule = steering->rules; rule < steering->rules + steering->rule_count;
+         rule++) {
+        const uint8_t *watches = &steering->guide->watches[2 * rule->site];
+        bool is_on_way = rule->visits && rule->visits < CM_MOST_VISITS &&
+                         watches[!(rule->outcomes >> (rule->visits - 1) & 1)] & CM_WATCH_DETOUR;
+        rule->pinned = is_on_way ? rule->visits : 0;
+    }
+}
+
+static void visit_aim(struct cm_steering *steering, const struct cm_site *site,
+                      const struct cm_event *event)
+{
+    const struct cm_program *program = steering->guide->program;
+    uint32_t side = steering->guide->aim.goal->side, visit = steering->aim_visits++;
+    bool is_real = site->operands == CM_OPERANDS_FLOAT;
+    if (is_real && !steering->is_survey && visit != steering->aim_visit)
+        return;
+    struct cm_comparison comparison = cm_comparison_of(event);
+    double steps = cm_side_taken(program, event->tag, event->left) == side
+                       ? 0
+                       : cm_distance_to(program, &comparison, side, false);
+    if (steps < steering->steps) {
+        steering->steps = steps;
+        steering->rows[0] = (struct cm_row){steps, -CM_INFINITY, 0, 0, true};
+        if (steering->is_survey) {
+            steering->aim_visit = visit;
+            pin_visits(steering);
+        }
+    }
+    if (is_real && !steering->is_survey)
+        fill_row(steering, &steering->rows[0], site, event, side != site->first_side);
+    if (steps == 0 || (is_real && !steering->is_survey))
+        cm_leave(CM_CUT);
+}
+
+static bool apply_rule(struct cm_steering *steering, const struct cm_site *site,
+                       const struct cm_event *event)
+{
+    bool outcome = event->tag & 1;
+    struct cm_rule *rule = rule_for(steering, event->tag / 2);
+    if (!rule || rule->visits >= CM_MOST_VISITS)
+        return outcome;
+    uint32_t visit = rule->visits++;
+    if (site->kind == CM_SITE_MAGNITUDE) {
+        if (steering->magnitude_count == CM_COUNT(steering->magnitudes))
+            steering->magnitude_count = 0;
+        steering->magnitudes[steering->magnitude_count++] = (struct cm_magnitude){
+            cm_operand_real(site, cm_comparison_of(event).left), &rule->rows[visit]};
+        return outcome;
+    }
+    if (rule->forced >> visit & 1) {
+        outcome = rule->values >> visit & 1;
+        steering->wrong += outcome != (event->tag & 1);
+        struct cm_row *row = steering->is_survey ? NULL : row_at(steering, &rule->rows[visit]);
+        if (row)
+            fill_row(steering, row, site, event, outcome);
+    }
+    rule->outcomes |= (uint64_t)outcome << visit;
+    return outcome;
+}
+
+static bool steer(const struct cm_event *event)
+{
+    struct cm_steering *steering = the_steering;
+    const struct cm_job *job = steering->guide->job;
+    const struct cm_site *site = &job->program->sites[event->tag / 2];
+    bool outcome = event->tag & 1;
+    if (++steering->events > MOST_EVENTS)
+        cm_leave(CM_CUT);
+    if (site == steering->guide->aim.site)
+        visit_aim(steering, site, event);
+    else if (site->operands == CM_OPERANDS_FLOAT)
+        outcome = apply_rule(steering, site, event);
+    if (job->has_barred_side || !job->options->is_sandboxed) {
+        /* With no sandbox, a steered call runs only code that a real input has run. */
+        uint8_t state = job->side_states[cm_side_taken(job->program, (event->tag & ~1U) | outcome,
+                                                       event->left)];
+        if (state & CM_SIDE_BARRED || (!job->options->is_sandboxed &&
+                                       site->flags & CM_SITE_COUNTED && !(state & CM_SIDE_COVERED)))
+            cm_leave(CM_CUT);
+    }
+    return outcome;
+}
+
+static double consume(const struct cm_event *events, size_t count, bool is_last)
+{
+    cm_runner_count(the_steering->guide->runner, events, count, is_last);
+    return the_steering->steps;
+}
+
+static void call(struct cm_steering *steering, const unsigned char *point, bool is_survey)
+{
+    static const struct cm_observer observer = {consume, steer};
+    for (unsigned i = 0; i < steering->rule_count; i++)
+        steering->rules[i].outcomes = steering->rules[i].visits = 0;
+    for (unsigned i = 0; i < steering->row_count; i++)
+        steering->rows[i].is_present = false;
+    steering->is_survey = is_survey;
+    steering->steps = CM_INFINITY;
+    steering->wrong = steering->aim_visits = steering->events = steering->magnitude_count = 0;
+    cm_run(steering->guide->runner, &observer, point);
+    steering->guide->runner->work += 1 + steering->events / 4;
+}
+
+double cm_survey(struct cm_steering *steering, const unsigned char *point)
+{
+    call(steering, point, true);
+    return steering->steps;
+}
+
+bool cm_steer(struct cm_steering *steering, const unsigned char *point)
+{
+    call(steering, point, false);
+    if (steering->steps == 0 && steering->wrong == 0)
+        cm_try(steering->guide, point);
+    return steering->steps < CM_INFINITY;
+}
+
+struct cm_steering *cm_steering_plan(struct cm_guide *guide, const unsigned char *point)
+{
+    if (!the_steering) {
+        the_steering = CM_NEW(struct cm_steering, 1);
+        the_steering->guide = guide;
+        the_steering->rule_numbers = CM_NEW(uint8_t, guide->program->site_count);
+    }
+    struct cm_steering *steering = the_steering;
+    while (steering->rule_count)
+        steering->rule_numbers[steering->rules[--steering->rule_count].site] = 0;
+    steering->row_count = 1;
+    steering->zeroes_magnitudes = cm_one_in(guide->random, 2);
+    if (cm_survey(steering, point) == CM_INFINITY)
+        return NULL;
+    /* A condition with a way round it may be a guard inside a loop, or one side of an "or". */
+    bool pins = cm_one_in(guide->random, 2);
+    for (struct cm_rule *rule = steering->rules; rule < steering->rules + steering->rule_count;
+         rule++)
+        if (pins && rule->pinned)
+            rule->forced |= UINT64_C(1) << (rule->pinned - 1);
+    return steering;
+}
