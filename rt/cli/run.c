@@ -43,7 +43,7 @@ static size_t count_workers(const struct cm_settings *settings, const struct cm_
 
 static struct cm_ledger search(const struct cm_plan *plan, const struct cm_settings *settings)
 {
-    const char *obstacle = settings->has_no_sandbox ? NULL : cm_sandbox_obstacle();
+    const char *obstacle = settings->search.is_sandboxed ? cm_sandbox_obstacle() : NULL;
     if (obstacle)
         cm_fail("cannot sandbox the code under test: %s; to run it with all your rights, add "
                 "--no-sandbox",
@@ -52,7 +52,7 @@ static struct cm_ledger search(const struct cm_plan *plan, const struct cm_setti
     if (!settings->is_quiet)
         cm_note("searching %s with %s", cm_figure_count(plan->task_count, "function").text,
                 cm_figure_count(worker_count, "worker").text);
-    struct cm_service service = {plan->program, &settings->search, !settings->has_no_sandbox};
+    struct cm_service service = {plan->program, &settings->search};
     struct cm_ledger ledger = cm_ledger_new(plan, settings->corpus, settings->is_quiet);
     cm_supervise(plan, &service, worker_count, &ledger);
     return ledger;

@@ -42,6 +42,13 @@ static void read_unsigned(const struct cm_option *option, const char *word, void
     *(unsigned *)field = (unsigned)count;
 }
 
+static void switch_off(const struct cm_option *option, const char *word, void *field)
+{
+    (void)option;
+    (void)word;
+    *(bool *)field = false;
+}
+
 static char *list_mechanisms(void)
 {
     struct cm_text list = {0};
@@ -108,8 +115,8 @@ static const struct cm_option options[] = {
      AT(search.without)},
     {"--fail-on-crash", NULL, "exit with status 1 if there is a finding", cm_option_flag,
      AT(fails_on_crash)},
-    {"--no-sandbox", NULL, "let the code write files, open sockets and start programs",
-     cm_option_flag, AT(has_no_sandbox)},
+    {"--no-sandbox", NULL, "let the code write files, open sockets and start programs", switch_off,
+     AT(search.is_sandboxed)},
     {"--json", NULL, "print the results as JSON", cm_option_flag, AT(writes_json)},
     {"-q", NULL, "show no progress", cm_option_flag, AT(is_quiet)},
 };
@@ -131,7 +138,7 @@ struct cm_settings cm_settings_read(const char *command, int count, char *const 
     struct cm_settings settings = {
         .corpus = CM_DEFAULT_CORPUS,
         .shard = {1, 1},
-        .search = {.seed = 1, .starts = CM_NONE, .hops = CM_NONE},
+        .search = {.seed = 1, .starts = CM_NONE, .hops = CM_NONE, .is_sandboxed = true},
     };
     cm_options_parse(&description, count, words, &settings);
     if (settings.search.without && settings.search.engine != CM_ENGINE_DEFAULT)

@@ -11,7 +11,7 @@ struct cm_settings {
     uint64_t jobs; /* 0 for the CPUs that the process may use */
     struct cm_shard shard;
     struct cm_search_options search;
-    bool lists, fails_on_crash, has_no_sandbox, writes_json, is_quiet;
+    bool lists, fails_on_crash, writes_json, is_quiet;
 };
 
 /* The names of enum cm_engine, as --engine takes them. */

@@ -113,7 +113,8 @@ static void outlive(pid_t child)
 void cm_serve(const struct cm_service *service, int channel, struct cm_progress *progress)
 {
     struct outbox outbox = {.channel = channel};
-    const char *obstacle = cm_worker_begin(service->program, service->is_sandboxed, channel);
+    const char *obstacle =
+        cm_worker_begin(service->program, service->options->is_sandboxed, channel);
     if (obstacle)
         refuse(&outbox, obstacle);
     cm_message_add(&outbox.queue, CM_MESSAGE_READY, NULL, 0, NULL);

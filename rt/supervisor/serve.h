@@ -8,7 +8,6 @@
 struct cm_service {
     const struct cm_program *program;
     const struct cm_search_options *options;
-    bool is_sandboxed;
 };
 
 /* Turns a process from cm_fork into a worker that searches the entries that come on `channel`. If
