@@ -2,7 +2,7 @@
 #ifndef CM_RUN_COMMANDS_H
 #define CM_RUN_COMMANDS_H
 
-int cm_run_search(int count, char **words);
+int cm_run_search_command(int count, char **words);
 int cm_run_cover(int count, char **words);
 int cm_run_explain(int count, char **words);
 int cm_run_replay(int count, char **words);

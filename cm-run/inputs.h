@@ -19,5 +19,8 @@ struct cm_input_files {
  * fails if `corpus` is not one, and warns of folders that fit no callable function. */
 struct cm_input_files cm_input_files_list(const struct cm_target *target, const char *corpus,
                                           const bool *wanted);
+/* The same for all functions but those that a pattern of -x matches. */
+struct cm_input_files cm_input_files_except(const struct cm_target *target, const char *corpus,
+                                            const struct cm_words *unwanted);
 
 #endif

@@ -23,7 +23,17 @@ struct cm_observation *cm_observe(struct cm_process *command, const struct cm_in
 /* Warns of each file that was not run. */
 void cm_observations_warn(const struct cm_observation *observations, size_t count);
 
+/* Observes the files on the target itself, and warns in that way. */
+struct cm_observation *cm_target_observe(const struct cm_target *target,
+                                         const struct cm_input_files *files, bool no_sandbox);
+
 /* Whether the sides that it passed count as covered. */
 bool cm_observation_counts(const struct cm_observation *observation);
+/* For each side of the program, whether it is covered; for cm_release. */
+bool *cm_sides_covered(const struct cm_program *program, const struct cm_observation *observations,
+                       size_t count);
+/* How many of the function's branches are among those. */
+uint32_t cm_branches_covered(const struct cm_program *program, const struct cm_function *function,
+                             const bool *is_covered);
 
 #endif

@@ -7,14 +7,15 @@
 #include "rt/program/program.h"
 
 struct cm_target {
-    const char *name;                 /* as the user typed it */
-    const char *launcher;             /* absolute: the executable, or libtool's script for it */
-    const char *executable;           /* the ELF file */
+    const char *name;       /* as the user typed it */
+    const char *launcher;   /* absolute: the executable, or libtool's script for it */
+    const char *executable; /* the ELF file */
+    bool is_library;
     const struct cm_program *program; /* null until cm_target_load */
 };
 
 /* Fails, without running it, unless `name` is an executable from cm-clang or libtool's script for
- * one. */
+ * one. An instrumented library is linked into one first. */
 struct cm_target cm_target_find(const char *name);
 /* The same, and has the program describe itself. */
 struct cm_target cm_target_load(const char *name);
@@ -22,11 +23,22 @@ struct cm_target cm_target_load(const char *name);
 /* The start of a command that runs the target with `first` as its first argument. */
 struct cm_process cm_target_command(const struct cm_target *target, const char *first);
 
+/* Runs the command of cm_target_command in this process's place, with the user's terminal and
+ * signals. Returns its status if there is a temporary folder to remove afterwards. */
+int cm_target_hand_over(const struct cm_target *target, struct cm_process *command);
+
+static inline struct cm_names cm_function_names(const struct cm_function *function)
+{
+    return (struct cm_names){function->name, function->symbol, function->key, function->file};
+}
+
 /* What -f and -x say of each function, for cm_release. Fails if a pattern matches none. */
 enum cm_choice *cm_target_select(const struct cm_target *target,
                                  const struct cm_selection *selection);
 
-/* Fails if a recorded source or header has changed or gone since the build. */
+/* Tells of a recorded source or header that has changed or gone since the build; null if none. */
+const char *cm_sources_change(const struct cm_target *target);
+/* Fails if there is one. */
 void cm_sources_check(const struct cm_target *target);
 
 #endif

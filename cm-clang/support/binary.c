@@ -179,6 +179,16 @@ void cm_binary_needed(const struct cm_binary *binary, struct cm_arguments *names
     }
 }
 
+const char *cm_binary_soname(const struct cm_binary *binary)
+{
+    GElf_Shdr header;
+    GElf_Dyn entry;
+    for (int i = 0; dynamic_entry(binary->elf, i, &header, &entry); i++)
+        if (entry.d_tag == DT_SONAME)
+            return elf_strptr(binary->elf, header.sh_link, entry.d_un.d_val);
+    return NULL;
+}
+
 /* Archives are walked here because libelf cannot read thin ones, which Meson makes. */
 struct walk {
     const struct cm_binary *archive;

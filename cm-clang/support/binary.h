@@ -41,6 +41,8 @@ const void *cm_binary_section(const struct cm_binary *binary, const char *name, 
 struct cm_symbol *cm_binary_symbols(const struct cm_binary *binary, size_t *count);
 /* Adds the names of the shared libraries that it needs. */
 void cm_binary_needed(const struct cm_binary *binary, struct cm_arguments *names);
+/* The name by which programs need a shared library, or null if it states none. */
+const char *cm_binary_soname(const struct cm_binary *binary);
 /* Visits an archive's members in order. Any other file is its own only member. */
 void cm_binary_members(const struct cm_binary *binary,
                        void (*visit)(void *context, const struct cm_binary *member), void *context);

@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -20,6 +21,11 @@ struct job {
     int output, errors;
 };
 
+static const char *program_of(const struct cm_process *command)
+{
+    return command->program ? command->program : command->arguments.items[0];
+}
+
 void cm_process_quote(const struct cm_process *command, struct cm_text *text)
 {
     if (command->directory) {
@@ -35,7 +41,9 @@ void cm_process_quote(const struct cm_process *command, struct cm_text *text)
             cm_text_put(text, " ");
         }
     }
-    cm_arguments_quote(command->arguments.items, text);
+    cm_text_shell(text, program_of(command));
+    cm_text_put(text, command->arguments.count > 1 ? " " : "");
+    cm_arguments_quote(command->arguments.items + 1, text);
 }
 
 static void announce(const struct cm_process *command)
@@ -74,8 +82,8 @@ static _Noreturn void become(const struct cm_process *command)
         else
             unsetenv(setting);
     }
-    execvp(command->arguments.items[0], command->arguments.items);
-    give_up("run", command->arguments.items[0]);
+    execvp(program_of(command), command->arguments.items);
+    give_up("run", program_of(command));
 }
 
 void cm_process_exec(const struct cm_process *command)
@@ -167,6 +175,12 @@ size_t cm_processes_run(struct cm_process *commands, size_t count, unsigned jobs
     for (size_t i = 0; i < count; i++)
         failures += commands[i].status != 0;
     return failures;
+}
+
+unsigned cm_processor_count(void)
+{
+    cpu_set_t allowed;
+    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? (unsigned)CPU_COUNT(&allowed) : 1;
 }
 
 int cm_process_run(struct cm_process *command)

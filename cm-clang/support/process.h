@@ -11,6 +11,7 @@ enum { CM_STATUS_NOT_STARTED = 127 };
 struct cm_process {
     struct cm_arguments arguments;   /* the first is looked up on PATH */
     struct cm_arguments environment; /* NAME=VALUE sets a variable, and NAME alone unsets it */
+    const char *program;             /* what to run, if not the first argument */
     const char *directory;
     const char *input; /* a file for standard input */
     bool capture_output, capture_errors;
@@ -25,6 +26,8 @@ int cm_process_run(struct cm_process *command);
 int cm_process_capture(struct cm_process *command);
 /* Runs them all, `jobs` at a time. Returns how many failed. */
 size_t cm_processes_run(struct cm_process *commands, size_t count, unsigned jobs);
+/* How many processors this process may use. */
+unsigned cm_processor_count(void);
 /* Replaces this process with the command. */
 _Noreturn void cm_process_exec(const struct cm_process *command);
 void cm_process_release(struct cm_process *command);

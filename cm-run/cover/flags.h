@@ -9,5 +9,7 @@
  * unless they say otherwise. Left out are optimisation levels, warnings, debug information, LTO,
  * sanitizers, profiling and dependency files. Relative paths stay so. */
 void cm_flags_of_unit(const struct cm_unit *unit, struct cm_arguments *flags);
+/* The same for the words of any command. */
+void cm_flags_portable(char *const *words, struct cm_arguments *flags);
 
 #endif

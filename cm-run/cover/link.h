@@ -1,0 +1,12 @@
+/* Links the rebuilt units, with all else that the recorded link had, into one executable. */
+#ifndef CM_COVER_LINK_H
+#define CM_COVER_LINK_H
+
+#include "cm-run/cover/rebuild.h"
+
+/* `extras` are further objects and sources. Returns false, and adds their names to `undefined`, if
+ * symbols are missing. Fails on any other error. */
+bool cm_rebuild_link(struct cm_rebuild *rebuild, const struct cm_arguments *extras,
+                     struct cm_arguments *undefined);
+
+#endif

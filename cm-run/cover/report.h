@@ -1,0 +1,23 @@
+/* What `cover` prints. */
+#ifndef CM_COVER_REPORT_H
+#define CM_COVER_REPORT_H
+
+#include "cm-run/cover/figures.h"
+
+struct cm_cover_report {
+    const struct cm_rebuild *rebuild;
+    const struct cm_figures *figures;
+    const bool *is_claimed; /* for each side, whether the corpus takes it in Clang's build */
+    size_t input_count;
+    const char *corpus, *folder;
+    const char *html; /* the first page, or null */
+    bool lists_all;
+};
+
+void cm_cover_print(const struct cm_cover_report *report);
+void cm_cover_print_json(const struct cm_cover_report *report);
+
+/* Adds a note on the static functions that only GCC emits, if there are any. */
+void cm_unreferenced_describe(const struct cm_figures *figures, struct cm_text *text);
+
+#endif

@@ -1,0 +1,250 @@
+/* gcov's counts must be those of the untouched source, so nothing is added to it. Instead objcopy
+ * gives a static function a second, global name in the object that GCC made. */
+#include "cm-run/cover/symbols.h"
+
+#include "cm-clang/support/binary.h"
+#include "cm-run/scratch.h"
+#include "rt/base/memory.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define COUNTERS_PREFIX "__gcov0."
+
+/* A file's symbols, ordered by name and then by address. */
+struct table {
+    struct cm_binary binary;
+    struct cm_symbol *symbols;
+    size_t count;
+};
+
+struct objects {
+    struct cm_rebuild *rebuild;
+    struct table *tables;       /* for each unit */
+    struct cm_arguments *edits; /* for each unit, objcopy's options */
+    json_t *definitions;        /* of each global name, how many units define it, weak ones too */
+    json_t *unit_numbers;       /* by id */
+};
+
+static int compare_symbols(const void *first, const void *second)
+{
+    const struct cm_symbol *left = first, *right = second;
+    int order = strcmp(left->name, right->name);
+    return order ? order : (left->value > right->value) - (left->value < right->value);
+}
+
+static struct table table_open(const char *path)
+{
+    struct table table;
+    if (!cm_binary_open(path, &table.binary))
+        cm_fail("cannot read %s: %s", path, strerror(errno));
+    table.symbols = cm_binary_symbols(&table.binary, &table.count);
+    if (table.count)
+        qsort(table.symbols, table.count, sizeof *table.symbols, compare_symbols);
+    return table;
+}
+
+static void table_close(struct table *table)
+{
+    cm_release(table->symbols);
+    cm_binary_close(&table->binary);
+}
+
+/* Returns the first of the `count` symbols of that name, or null. */
+static const struct cm_symbol *table_find(const struct table *table, const char *name,
+                                          size_t *count)
+{
+    size_t low = 0, high = table->count;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (strcmp(table->symbols[middle].name, name) < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    while (high < table->count && strcmp(table->symbols[high].name, name) == 0)
+        high++;
+    if (count)
+        *count = high - low;
+    return high > low ? &table->symbols[low] : NULL;
+}
+
+static bool is_exported(const struct cm_symbol *symbol)
+{
+    return symbol && symbol->is_defined && !symbol->is_local;
+}
+
+static json_int_t number_of(const json_t *numbers, const char *name)
+{
+    return json_integer_value(json_object_get(numbers, name));
+}
+
+static struct objects objects_open(struct cm_rebuild *rebuild)
+{
+    struct objects objects = {rebuild, CM_NEW(struct table, rebuild->unit_count),
+                              CM_NEW(struct cm_arguments, rebuild->unit_count), json_object(),
+                              json_object()};
+    for (size_t i = 0; i < rebuild->unit_count; i++) {
+        struct cm_rebuilt_unit *built = &rebuild->units[i];
+        built->object = cm_format("%s.o", built->stem);
+        struct table table = objects.tables[i] = table_open(built->object);
+        json_object_set_new(objects.unit_numbers, built->unit->id, json_integer((json_int_t)i));
+        for (const struct cm_symbol *symbol = table.symbols; table.count--; symbol++)
+            if (is_exported(symbol))
+                json_object_set_new_nocheck(
+                    objects.definitions, symbol->name,
+                    json_integer(number_of(objects.definitions, symbol->name) + 1));
+    }
+    return objects;
+}
+
+static void objects_close(struct objects *objects)
+{
+    for (size_t i = 0; i < objects->rebuild->unit_count; i++) {
+        table_close(&objects->tables[i]);
+        cm_arguments_release(&objects->edits[i]);
+    }
+    cm_release(objects->tables);
+    cm_release(objects->edits);
+    json_decref(objects->definitions);
+    json_decref(objects->unit_numbers);
+}
+
+static void rename_in_module(struct objects *objects, size_t module, const char *name)
+{
+    char *edit = cm_format("--redefine-sym=%s=%s.cm%zu", name, name, module);
+    for (size_t i = 0; i < objects->rebuild->unit_count; i++)
+        if (objects->rebuild->units[i].module == module &&
+            table_find(&objects->tables[i], name, NULL) &&
+            !cm_arguments_contain(&objects->edits[i], edit))
+            cm_arguments_add(&objects->edits[i], edit);
+    cm_release(edit);
+}
+
+static bool library_exports(const struct table *library, const char *name)
+{
+    size_t count;
+    const struct cm_symbol *symbols = table_find(library, name, &count);
+    for (size_t i = 0; i < count; i++)
+        if (is_exported(&symbols[i]))
+            return true;
+    return false;
+}
+
+/* What a shared library hides, its own code uses, whatever else has the name. */
+static void separate_module(struct objects *objects, size_t module)
+{
+    struct table library = table_open(objects->rebuild->libraries.items[module - 1]);
+    for (size_t i = 0; i < objects->rebuild->unit_count; i++) {
+        const struct table *table = &objects->tables[i];
+        for (size_t j = 0; j < table->count && objects->rebuild->units[i].module == module; j++) {
+            const struct cm_symbol *symbol = &table->symbols[j];
+            if (is_exported(symbol) && !symbol->is_weak &&
+                number_of(objects->definitions, symbol->name) > 1 &&
+                !library_exports(&library, symbol->name))
+                rename_in_module(objects, module, symbol->name);
+        }
+    }
+    table_close(&library);
+}
+
+static const char *expose(struct objects *objects, const struct cm_function *function,
+                          size_t number)
+{
+    size_t unit = (size_t)number_of(objects->unit_numbers, function->unit->id);
+    const struct cm_symbol *symbol = table_find(&objects->tables[unit], function->symbol, NULL);
+    json_int_t definitions = number_of(objects->definitions, function->symbol);
+    if (!symbol || !symbol->section)
+        return definitions && !(function->flags & CM_FUNCTION_STATIC) ? function->symbol : NULL;
+    /* The linker discards all copies of an inline function but one, and any other name for them. */
+    if (!symbol->is_local && (definitions == 1 || function->flags & CM_FUNCTION_INLINE))
+        return function->symbol;
+    char *alias = cm_format("__cm_function_%zu", number);
+    cm_arguments_printf(&objects->edits[unit], "--add-symbol=%s=%s:0x%" PRIx64 ",global,function",
+                        alias, symbol->section, symbol->value);
+    return alias;
+}
+
+static void apply_edits(const struct objects *objects)
+{
+    struct cm_process *commands = NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < objects->rebuild->unit_count; i++) {
+        struct cm_rebuilt_unit *built = &objects->rebuild->units[i];
+        struct cm_process command = {.capture_errors = true};
+        if (!objects->edits[i].count)
+            continue;
+        char *edited = cm_format("%s.edited.o", built->stem);
+        CM_ARGUMENTS_ADD(&command.arguments, "objcopy", built->object, edited);
+        cm_arguments_extend(&command.arguments, objects->edits[i].items);
+        CM_APPEND(commands, count, command);
+        built->object = edited;
+    }
+    cm_processes_run(commands, count, cm_processor_count());
+    for (size_t i = 0; i < count; i++) {
+        if (commands[i].status != 0) {
+            fputs(cm_text_string(&commands[i].errors), stderr);
+            cm_fail("objcopy, from binutils, failed on an object from GCC");
+        }
+        cm_process_release(&commands[i]);
+    }
+    cm_release(commands);
+}
+
+const char **cm_symbols_expose(struct cm_rebuild *rebuild, const bool *wanted)
+{
+    const struct cm_program *program = rebuild->target->program;
+    const char **addresses = CM_NEW(const char *, program->function_count);
+    struct objects objects = objects_open(rebuild);
+    for (size_t i = 0; i < rebuild->libraries.count; i++)
+        separate_module(&objects, i + 1);
+    for (uint32_t i = 0; i < program->function_count; i++)
+        if (wanted[i])
+            addresses[i] = expose(&objects, &program->functions[i], i);
+    apply_edits(&objects);
+    objects_close(&objects);
+    return addresses;
+}
+
+bool cm_symbols_any(const char *path, const struct cm_arguments *names, bool is_defined)
+{
+    struct table table = table_open(path);
+    bool found = false;
+    for (size_t i = 0; i < names->count && !found; i++) {
+        const struct cm_symbol *symbol = table_find(&table, names->items[i], NULL);
+        found = symbol && symbol->is_defined == is_defined;
+    }
+    table_close(&table);
+    return found;
+}
+
+/* Static functions of one name lie in the same order as their counters. If the numbers differ, the
+ * code's place is left unknown. */
+static const struct cm_symbol *code_of(const struct table *table, const struct cm_symbol *counters)
+{
+    static const struct cm_symbol unknown;
+    size_t counters_count, code_count;
+    const struct cm_symbol *first = table_find(table, counters->name, &counters_count);
+    const struct cm_symbol *code =
+        table_find(table, counters->name + strlen(COUNTERS_PREFIX), &code_count);
+    return code && code_count == counters_count ? code + (counters - first) : &unknown;
+}
+
+char *cm_symbols_write_counters(const char *executable)
+{
+    struct table table = table_open(executable);
+    struct cm_text lines = {0};
+    for (size_t i = 0; i < table.count; i++) {
+        const struct cm_symbol *counters = &table.symbols[i];
+        if (!cm_starts_with(counters->name, COUNTERS_PREFIX))
+            continue;
+        const struct cm_symbol *code = code_of(&table, counters);
+        cm_text_printf(&lines, "%" PRIx64 " %" PRIx64 " %" PRIx64 " %" PRIx64 "\n", counters->value,
+                       counters->size, code->value, code->size);
+    }
+    table_close(&table);
+    return cm_scratch_write("counters", &lines);
+}

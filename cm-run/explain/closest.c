@@ -1,0 +1,153 @@
+#include "cm-run/explain/closest.h"
+
+#include "cm-run/scratch.h"
+#include "rt/base/memory.h"
+#include "rt/corpus/store.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+struct inquiry {
+    const struct cm_program *program;
+    json_t *function_numbers; /* by key */
+    bool *has_inputs;         /* by function; one that -x names has none, and is not run */
+    struct cm_approach **by_side;
+    struct cm_input_files files;
+};
+
+static const struct cm_function *function_keyed(const struct inquiry *inquiry, const char *key)
+{
+    const json_t *number = key ? json_object_get(inquiry->function_numbers, key) : NULL;
+    return number ? &inquiry->program->functions[json_integer_value(number)] : NULL;
+}
+
+/* The approach for an item of a record's "open", or null if that side is not open. */
+static struct cm_approach *approach_noted(const struct inquiry *inquiry,
+                                          const struct cm_function *function, json_t *item)
+{
+    json_int_t site, side;
+    if (json_unpack(item, "{sIsI}", "site", &site, "side", &side) != 0 || site < 0 ||
+        site >= function->site_count)
+        return NULL;
+    const struct cm_site *found = &inquiry->program->sites[function->first_site + site];
+    return side >= 0 && side < found->side_count ? inquiry->by_side[found->first_side + side]
+                                                 : NULL;
+}
+
+static void add_noted_input(struct inquiry *inquiry, const struct cm_function *function,
+                            json_t *item)
+{
+    const char *key, *input, *reason;
+    struct cm_approach *approach = approach_noted(inquiry, function, item);
+    if (!approach ||
+        json_unpack(item, "{ssssss}", "entry", &key, "input", &input, "reason", &reason) != 0)
+        return;
+    const struct cm_function *entry = function_keyed(inquiry, key);
+    approach->is_stateful = strcmp(reason, "stateful") == 0;
+    if (!entry || !inquiry->has_inputs[entry - inquiry->program->functions])
+        return;
+    struct cm_text content = {0};
+    cm_text_put(&content, input);
+    char *path = cm_scratch_write(cm_format("closest-%zu.txt", inquiry->files.count), &content);
+    CM_APPEND(inquiry->files.items, inquiry->files.count,
+              (struct cm_input_file){entry, path, false});
+}
+
+static void add_noted_inputs(struct inquiry *inquiry, const char *corpus)
+{
+    struct cm_report_records records;
+    struct cm_text error = {0};
+    if (!cm_store_read_report(corpus, &records, &error)) {
+        cm_warn("%s", cm_text_string(&error));
+        return;
+    }
+    for (size_t i = 0; i < records.count; i++) {
+        const struct cm_function *function = function_keyed(inquiry, records.items[i].key);
+        json_t *record = json_loads(records.items[i].json, 0, NULL);
+        const json_t *open = json_object_get(record, "open");
+        for (size_t j = 0; function && j < json_array_size(open); j++)
+            add_noted_input(inquiry, function, json_array_get(open, j));
+        json_decref(record);
+    }
+    cm_report_records_release(&records);
+}
+
+static cm_bits bits_member(const json_t *object, const char *name)
+{
+    const char *digit = json_string_value(json_object_get(object, name));
+    cm_bits bits = 0;
+    for (; digit && *digit; digit++)
+        bits = bits << 4 | (cm_bits)(*digit <= '9' ? *digit - '0' : *digit - 'a' + 10);
+    return bits;
+}
+
+/* The corpus's own inputs come first, and so win a tie. */
+static void consider(struct cm_approach *best, struct cm_approach offer, const json_t *visit)
+{
+    offer.left = bits_member(visit, "left");
+    offer.right = bits_member(visit, "right");
+    offer.distance = json_number_value(json_object_get(visit, "distance"));
+    best->operands_vary |= best->file && (offer.left != best->left || offer.right != best->right);
+    best->visitors += offer.is_stored;
+    offer.is_stateful = best->is_stateful;
+    offer.visitors = best->visitors;
+    offer.operands_vary = best->operands_vary;
+    if (!best->file || offer.distance < best->distance)
+        *best = offer;
+}
+
+static struct cm_observation *watch(const struct cm_target *target, const struct cm_causes *causes,
+                                    const struct cm_input_files *files, bool no_sandbox)
+{
+    struct cm_process process = cm_target_command(target, "--cm-observe");
+    struct cm_text sides = {0};
+    for (size_t i = 0; i < causes->count; i++)
+        if (causes->items[i].kind == CM_CAUSE_SIDE)
+            cm_text_printf(&sides, "%" PRIu32 "\n", causes->items[i].side);
+    CM_ARGUMENTS_ADD(&process.arguments, "--watch", cm_scratch_write("watched", &sides),
+                     no_sandbox ? "--no-sandbox" : NULL);
+    return cm_observe(&process, files);
+}
+
+static void consider_all(const struct inquiry *inquiry, const struct cm_observation *observations,
+                         size_t stored_count)
+{
+    for (size_t i = 0; i < inquiry->files.count; i++) {
+        const json_t *visits = json_object_get(observations[i].line, "visits");
+        struct cm_approach offer = {.file = &inquiry->files.items[i],
+                                    .observation = &observations[i],
+                                    .is_stored = i < stored_count};
+        for (size_t j = 0; j < json_array_size(visits); j++) {
+            const json_t *visit = json_array_get(visits, j);
+            consider(inquiry->by_side[json_integer_value(json_object_get(visit, "side"))], offer,
+                     visit);
+        }
+    }
+}
+
+struct cm_approach *cm_approaches_find(const struct cm_target *target, const char *corpus,
+                                       const struct cm_input_files *stored,
+                                       const struct cm_causes *causes, bool no_sandbox)
+{
+    const struct cm_program *program = target->program;
+    struct cm_approach *approaches = CM_NEW(struct cm_approach, causes->count);
+    struct inquiry inquiry = {
+        program,
+        json_object(),
+        CM_NEW(bool, program->function_count),
+        CM_NEW(struct cm_approach *, program->side_count),
+        {cm_duplicate(stored->items, stored->count * sizeof *stored->items), stored->count}};
+    for (uint32_t i = 0; i < program->function_count; i++)
+        json_object_set_new(inquiry.function_numbers, program->functions[i].key, json_integer(i));
+    for (size_t i = 0; i < stored->count; i++)
+        inquiry.has_inputs[stored->items[i].function - program->functions] = true;
+    for (size_t i = 0; i < causes->count; i++)
+        if (causes->items[i].kind == CM_CAUSE_SIDE)
+            inquiry.by_side[causes->items[i].side] = &approaches[i];
+    add_noted_inputs(&inquiry, corpus);
+    consider_all(&inquiry, watch(target, causes, &inquiry.files, no_sandbox), stored->count);
+    cm_release(inquiry.by_side);
+    cm_release(inquiry.has_inputs);
+    json_decref(inquiry.function_numbers);
+    return approaches;
+}

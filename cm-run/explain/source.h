@@ -1,0 +1,13 @@
+/* Source lines, quoted as a compiler quotes them. */
+#ifndef CM_EXPLAIN_SOURCE_H
+#define CM_EXPLAIN_SOURCE_H
+
+#include "rt/base/text.h"
+
+#include <stdint.h>
+
+/* Adds the numbered line, and below it a caret at the byte `column`; no caret if that is 0. Adds
+ * nothing if the file has no such line. */
+void cm_source_quote(const char *path, uint32_t line, uint32_t column, struct cm_text *text);
+
+#endif

@@ -1,0 +1,81 @@
+#include "cm-run/inputs.h"
+
+#include "cm-run/names.h"
+#include "rt/base/memory.h"
+#include "rt/corpus/store.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static int compare_key(const void *key, const void *folder)
+{
+    return strcmp(key, ((const struct cm_stored *)folder)->name);
+}
+
+static void add_files(const char *corpus, const struct cm_function *function,
+                      struct cm_input_files *files)
+{
+    struct cm_listing listing;
+    struct cm_text error = {0};
+    if (!cm_store_list(corpus, function->key, &listing, &error))
+        cm_fail("%s", cm_text_string(&error));
+    if (listing.count && function->obstacle)
+        cm_warn("the inputs in %s/%s are not used: %s", corpus, function->key, function->obstacle);
+    for (size_t i = 0; i < listing.count && !function->obstacle; i++)
+        CM_APPEND(files->items, files->count,
+                  (struct cm_input_file){function, cm_duplicate_string(listing.items[i].path),
+                                         listing.items[i].is_finding});
+    cm_listing_release(&listing);
+}
+
+static void warn_of_strays(const struct cm_target *target, const char *corpus,
+                           const struct cm_listing *folders, const bool *is_known)
+{
+    struct cm_arguments names = {0};
+    for (size_t i = 0; i < folders->count; i++)
+        if (!is_known[i])
+            cm_arguments_add(&names, folders->items[i].name);
+    if (names.count)
+        cm_warn("%s has inputs for functions that %s does not have: %s", corpus, target->name,
+                cm_names_join(&names));
+    cm_arguments_release(&names);
+}
+
+struct cm_input_files cm_input_files_list(const struct cm_target *target, const char *corpus,
+                                          const bool *wanted)
+{
+    const struct cm_program *program = target->program;
+    struct cm_input_files files = {0};
+    struct cm_listing folders;
+    struct cm_text error = {0};
+    if (!cm_store_open(corpus, &error) || !cm_store_list_keys(corpus, &folders, &error))
+        cm_fail("%s", cm_text_string(&error));
+    bool *is_known = CM_NEW(bool, folders.count);
+    for (uint32_t i = 0; i < program->function_count && folders.count; i++) {
+        const struct cm_stored *folder = bsearch(program->functions[i].key, folders.items,
+                                                 folders.count, sizeof *folder, compare_key);
+        if (folder)
+            is_known[folder - folders.items] = true;
+        if (folder && (!wanted || wanted[i]))
+            add_files(corpus, &program->functions[i], &files);
+    }
+    warn_of_strays(target, corpus, &folders, is_known);
+    cm_release(is_known);
+    cm_listing_release(&folders);
+    return files;
+}
+
+struct cm_input_files cm_input_files_except(const struct cm_target *target, const char *corpus,
+                                            const struct cm_words *unwanted)
+{
+    bool *wanted = CM_NEW(bool, target->program->function_count);
+    for (uint32_t i = 0; i < target->program->function_count; i++) {
+        struct cm_names names = cm_function_names(&target->program->functions[i]);
+        wanted[i] = true;
+        for (size_t j = 0; j < unwanted->count; j++)
+            wanted[i] &= !cm_pattern_matches(unwanted->words[j], &names);
+    }
+    struct cm_input_files files = cm_input_files_list(target, corpus, wanted);
+    cm_release(wanted);
+    return files;
+}
