@@ -76,6 +76,33 @@ void cm_input_resize(struct cm_input *input, uint32_t block, uint64_t length)
         drop_orphans(input, block);
 }
 
+static void add_in_order(const struct cm_input *from, uint32_t number, uint32_t parent,
+                         struct cm_input *to)
+{
+    uint32_t new_number = to->block_count++;
+    to->blocks[new_number] = from->blocks[number];
+    to->blocks[new_number].parent = parent;
+    for (uint64_t start = 0;;) {
+        uint32_t next = CM_NONE;
+        for (uint32_t i = number + 1; i < from->block_count; i++)
+            if (from->blocks[i].parent == number && from->blocks[i].offset >= start &&
+                (next == CM_NONE || from->blocks[i].offset < from->blocks[next].offset))
+                next = i;
+        if (next == CM_NONE)
+            return;
+        add_in_order(from, next, new_number, to);
+        start = from->blocks[next].offset + 1;
+    }
+}
+
+void cm_input_order(struct cm_input *input)
+{
+    struct cm_input ordered = {CM_NEW(struct cm_block, input->block_count), 0};
+    add_in_order(input, 0, CM_NONE, &ordered);
+    cm_release(input->blocks);
+    *input = ordered;
+}
+
 /* Comes before each block's bytes. The check guards the address of the type, which unpacking has
  * to follow. */
 struct packed_block {

@@ -47,6 +47,9 @@ uint32_t cm_input_attach(struct cm_input *input, uint32_t parent, uint64_t offse
 uint32_t cm_input_child(const struct cm_input *input, uint32_t parent, uint64_t offset);
 /* New elements are zero. Blocks behind elements that go are dropped, which renumbers later ones. */
 void cm_input_resize(struct cm_input *input, uint32_t block, uint64_t length);
+/* Numbers the blocks depth first, as cm_input_read does. Their addresses in a call depend on their
+ * order, which so does not depend on how the input came about. */
+void cm_input_order(struct cm_input *input);
 
 /* A flat form for pipes and shared memory. Types go by address, so it holds only between forks of
  * one process. Unpacking checks sizes, and returns false on damage. */

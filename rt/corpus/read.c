@@ -102,15 +102,20 @@ static bool sight(struct reader *reader, enum role role)
 
 /* ---- Blocks ---- */
 
+static bool refuse_overlap(struct reader *reader, const struct cm_place *place)
+{
+    return refuse(reader, "'%s' contradicts an earlier line: %s", reader->name.bytes,
+                  place->in_union ? "name only one member of a union"
+                                  : "give a string or its elements, not both");
+}
+
 static bool store(struct reader *reader, const struct cm_place *place, cm_bits bits)
 {
     unsigned char *bytes = cm_place_bytes(reader->input, place);
     unsigned char *claimed = reader->buffers[place->block].claimed + place->offset;
     cm_bits changed = cm_bits_load(bytes, place->shift, place->width) ^ bits;
     if (changed & cm_bits_load(claimed, place->shift, place->width))
-        return refuse(reader, "'%s' contradicts an earlier line: %s", reader->name.bytes,
-                      place->in_union ? "name only one member of a union"
-                                      : "give a string or its elements, not both");
+        return refuse_overlap(reader, place);
     cm_bits_store(bytes, place->shift, place->width, bits);
     cm_bits_store(claimed, place->shift, place->width, ~(cm_bits)0);
     return true;
@@ -160,42 +165,15 @@ static bool open_block(struct reader *reader, const struct cm_place *pointer, ui
         return refuse(reader, "'%s' is NULL on line %u: remove that line or this one",
                       reader->name.bytes, null_line);
     if (cm_input_child(input, pointer->block, pointer->offset) != CM_NONE)
-        return refuse(reader, "'%s' contradicts an earlier line: name only one member of a union",
-                      reader->name.bytes);
+        return refuse_overlap(reader, pointer);
+    if (!store(reader, pointer, 0))
+        return false;
     if (input->block_count == CM_MAX_BLOCKS)
         return refuse(reader, "'%s' is past the limit of %d buffers in an input",
                       reader->name.bytes, CM_MAX_BLOCKS - 1);
     *number = cm_input_attach(input, pointer->block, pointer->offset, pointer->type->element, 0);
     reader->buffers = cm_resize(reader->buffers, input->block_count, sizeof *reader->buffers);
     return true;
-}
-
-/* Numbers the blocks as a visit meets them, since their addresses in a call depend on that. */
-static void add_in_order(const struct cm_input *from, uint32_t number, uint32_t parent,
-                         struct cm_input *to)
-{
-    uint32_t new_number = to->block_count++;
-    to->blocks[new_number] = from->blocks[number];
-    to->blocks[new_number].parent = parent;
-    for (uint64_t start = 0;;) {
-        uint32_t next = CM_NONE;
-        for (uint32_t i = number + 1; i < from->block_count; i++)
-            if (from->blocks[i].parent == number && from->blocks[i].offset >= start &&
-                (next == CM_NONE || from->blocks[i].offset < from->blocks[next].offset))
-                next = i;
-        if (next == CM_NONE)
-            return;
-        add_in_order(from, next, new_number, to);
-        start = from->blocks[next].offset + 1;
-    }
-}
-
-static void order_blocks(struct cm_input *input)
-{
-    struct cm_input ordered = {CM_NEW(struct cm_block, input->block_count), 0};
-    add_in_order(input, 0, CM_NONE, &ordered);
-    cm_release(input->blocks);
-    *input = ordered;
 }
 
 /* ---- Following a name ---- */
@@ -507,7 +485,7 @@ bool cm_input_read(const struct cm_signature *signature, const char *path, const
     cm_text_release(&reader.name);
     cm_text_release(&reader.scratch);
     if (is_read)
-        order_blocks(input);
+        cm_input_order(input);
     else
         cm_input_release(input);
     return is_read;

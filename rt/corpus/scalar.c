@@ -162,7 +162,8 @@ static bool has_prefix(const char *word, int letter)
     return word[0] == '0' && cm_lower(word[1]) == letter;
 }
 
-static bool read_pattern(unsigned width, const char *word, cm_bits *bits, struct cm_text *error)
+static bool read_pattern(const struct cm_type *type, unsigned width, const char *word,
+                         cm_bits *bits, struct cm_text *error)
 {
     const char *next = strchr(word, '(') + 1;
     next += strspn(next, " ");
@@ -172,9 +173,12 @@ static bool read_pattern(unsigned width, const char *word, cm_bits *bits, struct
     if (!is_hexadecimal || !scan_digits(&next, 16, 32, bits) ||
         strcmp(next + strspn(next, " "), ")") != 0)
         return refuse(error, word, "is not of the form bits(0x7ff8000000000000)");
-    if (*bits <= cm_bits_mask(width) && next - first == (width + 3) / 4)
+    /* The pattern of a narrower float would turn a NaN into a subnormal. */
+    size_t digits = next - first;
+    bool is_narrower = type->kind == CM_TYPE_FLOAT && digits * 4 < width &&
+                       (digits == 8 || digits == 16 || digits == 20);
+    if (*bits <= cm_bits_mask(width) && !is_narrower)
         return true;
-    /* Padding a float's pattern would make a subnormal double of what was a NaN. */
     refuse(error, word, "does not have the type's width: ");
     cm_text_printf(error, "write %u bits in %u digits", width, (width + 3) / 4);
     return false;
@@ -329,7 +333,7 @@ bool cm_scalar_read(const struct cm_type *type, unsigned width, const char *word
     }
     if (cm_starts_with(word, "bits(") || cm_starts_with(word, "bits (") ||
         cm_starts_with(word, "BITS("))
-        return read_pattern(width, word, bits, error);
+        return read_pattern(type, width, word, bits, error);
     if (type->kind == CM_TYPE_FLOAT)
         return read_float(type, width, word, bits, error);
     struct integer integer = {0};
