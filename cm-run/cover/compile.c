@@ -38,7 +38,7 @@ void cm_rebuild_add(struct cm_rebuild *rebuild, const struct cm_unit *unit)
     cm_release(name);
 }
 
-static void add_recorded_flags(struct cm_rebuild *rebuild, const struct cm_unit *unit,
+void cm_rebuild_add_unit_flags(struct cm_rebuild *rebuild, const struct cm_unit *unit,
                                struct cm_process *command)
 {
     struct cm_arguments flags = {0};
@@ -59,7 +59,7 @@ static struct cm_process compile_command(struct cm_rebuild *rebuild,
     const struct cm_unit *unit = built->unit;
     struct cm_process command = cm_gcc_command(&rebuild->gcc, unit->directory);
     struct cm_arguments *arguments = &command.arguments;
-    add_recorded_flags(rebuild, unit, &command);
+    cm_rebuild_add_unit_flags(rebuild, unit, &command);
     if (built->is_optimised) /* the limit lets GCC inline a function of any size */
         CM_ARGUMENTS_ADD(arguments, "-O1", "-finline-limit=1000000");
     else

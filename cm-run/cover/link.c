@@ -129,6 +129,13 @@ static void add_libraries(const struct cm_rebuild *rebuild, struct cm_arguments 
     cm_arguments_add(arguments, "-lm");
 }
 
+void cm_rebuild_add_link_inputs(struct cm_rebuild *rebuild, struct cm_process *link)
+{
+    add_recorded(rebuild, link);
+    cm_arguments_extend(&link->arguments, rebuild->user_flags.items);
+    add_libraries(rebuild, &link->arguments);
+}
+
 static struct cm_process link_command(struct cm_rebuild *rebuild, const struct cm_arguments *extras)
 {
     const struct cm_harness *harness = rebuild->target->program->harness;
@@ -141,9 +148,7 @@ static struct cm_process link_command(struct cm_rebuild *rebuild, const struct c
     add_objects(rebuild, arguments);
     cm_arguments_extend(arguments, extras->items);
     CM_ARGUMENTS_ADD(arguments, "-Wl,--start-group", cm_library_path("libcm-rt.a"));
-    add_recorded(rebuild, &link);
-    cm_arguments_extend(arguments, rebuild->user_flags.items);
-    add_libraries(rebuild, arguments);
+    cm_rebuild_add_link_inputs(rebuild, &link);
     if (rebuild->coverage)
         CM_ARGUMENTS_ADD(arguments, "-u", "__gcov_dump", "-lgcov");
     cm_arguments_add(arguments, "-Wl,--end-group");

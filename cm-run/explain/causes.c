@@ -200,7 +200,8 @@ struct cm_causes cm_causes_find(const struct cm_program *program, const bool *is
     for (uint32_t i = 0; i < program->function_count; i++) {
         if (!is_chosen[i])
             continue;
-        list_hidden(&walk, i);
+        if (walk.causes.items)
+            list_hidden(&walk, i);
         walk.causes.branches += program->functions[i].branch_count;
         walk.causes.covered += cm_branches_covered(program, &program->functions[i], is_covered);
     }
