@@ -1,0 +1,63 @@
+"""The budgets of each form of the benchmark, and where it works."""
+
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[2]
+
+# What a section measured, as it is kept in a JSON file.
+Result = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Form:
+    command: str
+    sections: tuple[str, ...]  # those that run when none is named; empty for all
+    seeds: int
+    peer_ratio: float  # each peer's time on Fdlibm's 40, as a multiple of ours
+    puzzle_seeds: int
+    puzzle_seconds: float  # our --time
+    puzzle_peer_seconds: float
+    library_peer_seconds: float
+    mechanism_seeds: int
+    project_sizes: tuple[int, int]
+    repeats: int  # of a timed run, whose median counts
+
+
+FORMS = {
+    "full": Form(
+        "make bench-full", (), seeds=10, peer_ratio=100,
+        puzzle_seeds=5, puzzle_seconds=2, puzzle_peer_seconds=5, library_peer_seconds=1,
+        mechanism_seeds=3, project_sizes=(500, 5000), repeats=3),
+    "quick": Form(
+        "make bench", ("fdlibm40", "paper", "puzzles"), seeds=3, peer_ratio=20,
+        puzzle_seeds=1, puzzle_seconds=2, puzzle_peer_seconds=0.5, library_peer_seconds=0.1,
+        mechanism_seeds=1, project_sizes=(100, 1000), repeats=1),
+}
+
+
+@dataclass(frozen=True)
+class Bench:
+    form: Form
+    build: Path  # holds the product
+    clang: str
+
+    @property
+    def cm_clang(self) -> str:
+        return str(self.build / "bin/cm-clang")
+
+    @property
+    def cm_run(self) -> str:
+        return str(self.build / "bin/cm-run")
+
+    def folder(self, name: str) -> Path:
+        """A working folder that keeps what earlier runs built."""
+        path = self.build / "bench/work" / name
+        path.mkdir(parents=True, exist_ok=True)
+        return path
+
+    def empty_folder(self, name: str) -> Path:
+        shutil.rmtree(self.folder(name))
+        return self.folder(name)
