@@ -56,8 +56,8 @@ _Noreturn void cm_leave(enum cm_outcome outcome);
  * Returns false if there is no room. */
 bool cm_place_blocks(const struct cm_input *input, unsigned char **addresses);
 
-/* Puts the rounding mode and exception masks back to those of the fresh state, and says whether
- * they differed. No system call. */
+/* Whether the last call left a rounding mode or exception masks other than the fresh state's.
+ * cm_call itself starts each call with the fresh ones, and gives its caller the default ones. */
 bool cm_restore_float_environment(void);
 
 /* Whether earlier calls have left so much behind (leaked memory or descriptors, changed signal

@@ -17,7 +17,8 @@ enum { CM_TRACE_CAPACITY = 1024 };
  * of the code under test put aside, and may end the call with cm_leave. */
 struct cm_observer {
     /* Takes the call's events in order: a batch whenever the trace is full, and the rest (perhaps
-     * none) with `is_last` set, however the call ends. Its value then is the call's distance. */
+     * none) with `is_last` set, however the call ends. Its value then is the call's distance. The
+     * last batch ends with the events of other threads, and may then exceed the capacity. */
     double (*consume)(const struct cm_event *events, size_t count, bool is_last);
     /* If not null, sees each event as it happens, and returns the truth value to go on with. That
      * has effect only on floating-point comparisons; the event keeps the real one. */

@@ -1,0 +1,164 @@
+/* A call runs on a stack of its own, so one jump gets back from a signal handler, an exit handler
+ * or an observer, with no setjmp to pay for and nothing that the code could have overwritten. The
+ * handlers block no signal, so the jump needs no system call either. */
+#include "rt/exec/call.h"
+
+#include "rt/exec/allowance.h"
+#include "rt/exec/blocks.h"
+#include "rt/exec/process.h"
+#include "rt/exec/running.h"
+#include "rt/exec/sanitizer.h"
+#include "rt/exec/signals.h"
+#include "rt/exec/system.h"
+#include "rt/exec/tuning.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <sys/mman.h>
+
+#define STACK_EXTENT (CM_STACK_SIZE + CM_OBSERVER_STACK_SIZE)
+#define STACK_BOTTOM (CM_STACK_TOP - STACK_EXTENT)
+
+struct cm_running cm_running;
+
+const char *cm_outcome_name(enum cm_outcome outcome)
+{
+    static const char *const names[] = {"returned", "crash",   "abort",   "exit",     "hang",
+                                        "memory",   "blocked", "overrun", "rejected", "cut"};
+    return names[outcome];
+}
+
+bool cm_call_prepare(void)
+{
+    cm_cursor.is_caller = true;
+    cm_running.error = &errno;
+    cm_running.fresh_modes = cm_float_modes();
+    cm_sanitizer_name_stack(STACK_BOTTOM, STACK_EXTENT);
+    return cm_map_at(STACK_BOTTOM, STACK_EXTENT);
+}
+
+void cm_call_set_fresh_state(void)
+{
+    cm_running.fresh_modes = cm_running.left_modes;
+    cm_running.fresh_modes_are_unusual =
+        !cm_float_modes_equal(cm_running.fresh_modes, cm_default_float_modes());
+    cm_system(SYS_madvise, STACK_BOTTOM, STACK_EXTENT, MADV_DONTNEED);
+}
+
+static inline void close_trace(void)
+{
+    cm_running.phase = CM_BETWEEN_CALLS;
+    cm_cursor.end = NULL;
+}
+
+double cm_distance(void)
+{
+    close_trace();
+    cm_running.left_modes = cm_float_modes();
+    if (!cm_float_modes_equal(cm_running.left_modes, cm_default_float_modes()))
+        cm_set_float_modes(cm_default_float_modes());
+    cm_running.lacked_memory = *cm_running.error == ENOMEM;
+    size_t count = (size_t)(cm_cursor.next - cm_events);
+    if (cm_running.threads_have_events)
+        count = cm_trace_add_thread_events(count);
+    return cm_running.observer->consume(cm_events, count, true);
+}
+
+static _Noreturn void end_from_other_thread(const struct cm_ending *ending)
+{
+    static bool is_ending;
+    if (!__atomic_test_and_set(&is_ending, __ATOMIC_ACQUIRE)) {
+        if (!cm_running.must_end) {
+            cm_trace_end_thread();
+            cm_running.ending = *ending;
+            __atomic_store_n(&cm_running.must_end, true, __ATOMIC_RELEASE);
+        }
+        __atomic_clear(&is_ending, __ATOMIC_RELEASE);
+    }
+    cm_running.is_damaged = true;
+    cm_interrupt(cm_own_id());
+    for (;;)
+        cm_system(SYS_exit, 0);
+}
+
+void cm_end_call(struct cm_ending ending)
+{
+    if (!cm_cursor.is_caller)
+        end_from_other_thread(&ending);
+    cm_running.phase = CM_IN_OBSERVER; /* so that no later signal ends it a second time */
+    cm_cursor.end = NULL;
+    if (!ending.stack)
+        ending.stack = (uintptr_t)__builtin_frame_address(0);
+    cm_running.ending = ending;
+    cm_stack_return();
+}
+
+void cm_leave(enum cm_outcome outcome)
+{
+    cm_end_call((struct cm_ending){.outcome = outcome});
+}
+
+/* What goes wrong after an allocation has failed is put down to the lack of memory. */
+static void blame_memory(struct cm_ending *ending)
+{
+    bool lacked = cm_running.lacked_memory;
+    enum cm_outcome outcome = ending->outcome;
+    if (outcome > CM_HANG)
+        return;
+    if ((lacked || ending->cause == CM_BY_CLOCK) && cm_allowance_is_spent())
+        *ending = (struct cm_ending){.outcome = CM_MEMORY, .cause = CM_BY_EXHAUSTION};
+    else if (lacked && outcome != CM_RETURNED && outcome != CM_EXIT)
+        ending->outcome = CM_MEMORY;
+}
+
+__attribute__((noinline)) static void recover(struct cm_call *call)
+{
+    struct cm_ending *ending = &cm_running.ending;
+    close_trace();
+    bool is_on_stack = ending->stack - STACK_BOTTOM < STACK_EXTENT;
+    uintptr_t deepest = is_on_stack ? ending->stack : STACK_BOTTOM;
+    cm_sanitizer_forget_frames(deepest, CM_STACK_TOP - deepest);
+    if (cm_running.mask_changed)
+        cm_unblock_signals();
+    cm_running.is_damaged |= !cm_is_single_threaded();
+    call->distance = cm_distance();
+    call->code = ending->code;
+    bool is_fault = ending->cause == CM_BY_SIGNAL && ending->code == SIGSEGV;
+    if (is_fault && cm_find_overrun(ending->address, &call->overrun))
+        ending->outcome = CM_OVERRUN;
+}
+
+__attribute__((noinline)) static enum cm_outcome finish_unusually(struct cm_call *call,
+                                                                  bool has_returned)
+{
+    if (has_returned)
+        cm_running.ending = (struct cm_ending){.outcome = CM_RETURNED};
+    else
+        recover(call);
+    blame_memory(&cm_running.ending);
+    return cm_running.ending.outcome;
+}
+
+enum cm_outcome cm_call(struct cm_call *call)
+{
+    const struct cm_function *function = call->function;
+    if (cm_running.fresh_modes_are_unusual)
+        cm_set_float_modes(cm_running.fresh_modes);
+    *cm_running.error = 0;
+    cm_running.nanoseconds_asleep = 0;
+    cm_running.must_end = false;
+    cm_cursor.next = cm_events;
+    cm_cursor.end = cm_running.observer->steer ? NULL : cm_events + CM_TRACE_CAPACITY;
+    cm_running.phase = CM_IN_CODE;
+    call->distance = cm_stack_call(function->address, call->arguments, call->result,
+                                   function->signature->represent, (void *)CM_STACK_TOP);
+    bool has_returned = cm_running.phase == CM_BETWEEN_CALLS;
+    if (has_returned && !cm_running.lacked_memory)
+        return CM_RETURNED;
+    return finish_unusually(call, has_returned);
+}
+
+bool cm_restore_float_environment(void)
+{
+    return !cm_float_modes_equal(cm_running.left_modes, cm_running.fresh_modes);
+}

@@ -1,0 +1,180 @@
+#include "rt/exec/signals.h"
+
+#include "rt/base/hash.h"
+#include "rt/base/memory.h"
+#include "rt/exec/operand.h"
+#include "rt/exec/process.h"
+#include "rt/exec/running.h"
+#include "rt/exec/system.h"
+#include "rt/exec/traps.h"
+#include "rt/exec/tuning.h"
+
+#include <signal.h>
+#include <ucontext.h>
+
+/* The program's own handlers may run here too, if it raises a signal. */
+enum { SIGNAL_STACK_SIZE = 256 << 10 };
+/* The si_code of a SIGSYS from the filter. */
+enum { FROM_SECCOMP = 1 };
+
+int __cxa_atexit(void (*handler)(void *argument, int status), void *argument, void *library);
+
+uint64_t cm_vital_signals(void)
+{
+    return cm_signal_bit(SIGSEGV) | cm_signal_bit(SIGBUS) | cm_signal_bit(SIGFPE) |
+           cm_signal_bit(SIGILL) | cm_signal_bit(SIGTRAP) | cm_signal_bit(SIGABRT) |
+           cm_signal_bit(SIGSYS);
+}
+
+static _Noreturn void die_of(int signal)
+{
+    const struct cm_kernel_action by_default = {.handler = SIG_DFL};
+    cm_system(SYS_rt_sigaction, signal, &by_default, 0L, sizeof by_default.mask);
+    cm_system(SYS_tgkill, cm_system(SYS_getpid), cm_system(SYS_gettid), signal);
+    cm_vanish(CM_EXIT_BAD_INPUT);
+}
+
+static struct cm_ending ending_at(const ucontext_t *context)
+{
+    return (struct cm_ending){.instruction = (uintptr_t)context->uc_mcontext.gregs[REG_RIP],
+                              .stack = (uintptr_t)context->uc_mcontext.gregs[REG_RSP]};
+}
+
+/* The fault is at the stack pointer, or in a frame that reaches below the stack. */
+static bool is_stack_overflow(const struct cm_ending *ending)
+{
+    uintptr_t lowest = ending->stack - CM_PAGE;
+    return cm_cursor.is_caller && ending->stack < CM_STACK_TOP - CM_STACK_SIZE &&
+           ending->stack > CM_STACK_TOP / 2 && ending->address - lowest < CM_STACK_TOP - lowest;
+}
+
+static bool is_from_outside(const siginfo_t *info)
+{
+    return (info->si_code == SI_USER || info->si_code == SI_TKILL) && info->si_pid != cm_own_id();
+}
+
+static void on_signal(int signal, siginfo_t *info, void *context)
+{
+    if (!cm_is_in_code() || is_from_outside(info) || cm_is_stray_fork())
+        die_of(signal);
+    struct cm_ending ending = ending_at(context);
+    ending.outcome = signal == SIGABRT ? CM_ABORT : CM_CRASH;
+    ending.cause = CM_BY_SIGNAL;
+    ending.code = signal;
+    ending.fault = info->si_code;
+    if (signal == SIGSEGV || signal == SIGBUS) {
+        ending.address =
+            info->si_code == SI_KERNEL ? cm_operand_address(context) : (uintptr_t)info->si_addr;
+        if (is_stack_overflow(&ending))
+            ending.cause = CM_BY_STACK;
+    }
+    cm_end_call(ending);
+}
+
+static void obey_interruption(const siginfo_t *info, const ucontext_t *context)
+{
+    if (!cm_cursor.is_caller || cm_running.phase == CM_BETWEEN_CALLS)
+        return;
+    bool is_from_thread = info->si_code == SI_TKILL && info->si_pid == cm_own_id();
+    if (!cm_running.must_end && !is_from_thread) {
+        cm_running.ending = ending_at(context);
+        cm_running.ending.outcome = CM_HANG;
+        cm_running.ending.cause = CM_BY_CLOCK;
+        cm_running.must_end = true;
+    }
+    if (cm_running.must_end && cm_running.phase == CM_IN_CODE)
+        cm_end_call(cm_running.ending);
+}
+
+/* Interruptions use SIGSYS too, since it is the one signal that the code cannot take over. */
+static void on_system_signal(int signal, siginfo_t *info, void *context)
+{
+    (void)signal;
+    if (info->si_code == FROM_SECCOMP)
+        cm_answer_trap(info->si_syscall, context);
+    else
+        obey_interruption(info, context);
+}
+
+void cm_interrupt(pid_t process)
+{
+    cm_system(SYS_tgkill, process, process, SIGSYS);
+}
+
+static void handle(int signal, void (*handler)(int, siginfo_t *, void *))
+{
+    struct sigaction action = {.sa_sigaction = handler,
+                               .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER};
+    sigaction(signal, &action, NULL);
+}
+
+static struct cm_kernel_action action_of(int signal)
+{
+    struct cm_kernel_action action = {0};
+    cm_system(SYS_rt_sigaction, signal, 0L, &action, sizeof action.mask);
+    return action;
+}
+
+void cm_catch_signals(void)
+{
+    static char signal_stack[SIGNAL_STACK_SIZE];
+    static const int taken[] = {SIGSEGV, SIGBUS, SIGFPE,  SIGILL,  SIGTRAP, SIGABRT,
+                                SIGHUP,  SIGINT, SIGQUIT, SIGTERM, SIGPIPE};
+    /* The runtime has no handler for these, so one that is there is part of the fresh state. */
+    static const int shared[] = {SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGPROF};
+    sigaltstack(&(stack_t){.ss_sp = signal_stack, .ss_size = sizeof signal_stack}, NULL);
+    for (size_t i = 0; i < CM_COUNT(taken); i++)
+        handle(taken[i], on_signal);
+    for (size_t i = 0; i < CM_COUNT(shared); i++)
+        if (action_of(shared[i]).handler == SIG_DFL)
+            handle(shared[i], on_signal);
+    handle(SIGSYS, on_system_signal);
+    sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
+    /* Touching the terminal would stop the worker's whole process group. */
+    sigaction(SIGTTIN, &(struct sigaction){.sa_handler = SIG_IGN}, NULL);
+    sigaction(SIGTTOU, &(struct sigaction){.sa_handler = SIG_IGN}, NULL);
+    cm_unblock_signals();
+}
+
+/* The C library gives the status as a second argument, and forgets a handler once it has run. */
+static void on_program_exit(void *unused, int status)
+{
+    (void)unused;
+    if (!cm_is_in_code() || cm_is_stray_fork())
+        cm_vanish(status);
+    cm_catch_exit();
+    cm_end_call((struct cm_ending){.outcome = CM_EXIT, .code = status});
+}
+
+void cm_catch_exit(void)
+{
+    __cxa_atexit(on_program_exit, NULL, NULL);
+}
+
+static void set_mask(uint64_t mask)
+{
+    cm_system(SYS_rt_sigprocmask, SIG_SETMASK, &mask, 0L, sizeof mask);
+}
+
+void cm_unblock_signals(void)
+{
+    cm_running.mask_changed = false;
+    set_mask(0);
+}
+
+void cm_hold_child_signal(void)
+{
+    set_mask(cm_signal_bit(SIGCHLD));
+}
+
+uint64_t cm_handlers_digest(void)
+{
+    uint64_t digest = 0;
+    for (int signal = 1; signal <= SIGSYS; signal++) {
+        if (cm_vital_signals() & cm_signal_bit(signal)) {
+            struct cm_kernel_action action = action_of(signal);
+            digest = cm_hash_more(digest, &action, sizeof action);
+        }
+    }
+    return digest;
+}

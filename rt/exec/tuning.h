@@ -1,0 +1,38 @@
+/* The limits on a call, and where its memory lies. docs/safety.md states the limits. */
+#ifndef CM_EXEC_TUNING_H
+#define CM_EXEC_TUNING_H
+
+#include <stdint.h>
+
+/* As much as a main thread usually has. */
+#define CM_STACK_SIZE (UINT64_C(8) << 20)
+/* Lies below that, so that an observer always has room to run. */
+#define CM_OBSERVER_STACK_SIZE (UINT64_C(128) << 10)
+
+/* Above the fresh state: ample for one call, and filled in a fraction of a second. */
+#define CM_MEMORY_ALLOWANCE (UINT64_C(256) << 20)
+/* For the search of a function that is known to allocate without end, and so fills it often. */
+#define CM_SMALL_MEMORY_ALLOWANCE (UINT64_C(8) << 20)
+
+/* Seconds in user mode without a sign of progress: the time of some 10^9 instructions. */
+#define CM_STILL_SECONDS 0.25
+/* Processor seconds of any kind, for a loop whose probes are too far apart to reach their limit. */
+#define CM_BUSY_SECONDS 2.0
+/* Stands for both in a build without probes, which is not optimised either. */
+#define CM_UNPROBED_SECONDS 5.0
+/* How many times longer a call may take under a sanitizer. */
+#define CM_SANITIZER_SLOWNESS 3
+/* Spent asleep or blocked. */
+#define CM_SLEEP_SECONDS 1.0
+/* Processor seconds for cm_setup, which runs once and may build large tables. */
+#define CM_SETUP_SECONDS 60
+
+/* These lie far from the program, its libraries, the runtime's heap and the sanitizers' memory.
+ * Nothing is mapped around them, so what is no stack or buffer there is a guard. A 32-bit index
+ * into one area cannot reach another. */
+#define CM_STACK_TOP UINT64_C(0x7eb800000000)
+#define CM_POISON_AREA UINT64_C(0x7ec400000000)
+#define CM_BUFFER_AREA UINT64_C(0x7ed000000000)
+#define CM_BUFFER_AREA_SIZE UINT64_C(0x2000000000)
+
+#endif

@@ -1,0 +1,200 @@
+#include "rt/exec/worker.h"
+
+#include "rt/base/memory.h"
+#include "rt/exec/allowance.h"
+#include "rt/exec/detail.h"
+#include "rt/exec/fresh.h"
+#include "rt/exec/process.h"
+#include "rt/exec/running.h"
+#include "rt/exec/sandbox.h"
+#include "rt/exec/sanitizer.h"
+#include "rt/exec/signals.h"
+#include "rt/exec/system.h"
+#include "rt/exec/tuning.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <time.h>
+#include <unistd.h>
+
+/* How many descriptors are looked at for files that cm_setup has left open. */
+enum { SETUP_DESCRIPTORS = 32 };
+/* A fork that fails for lack of processes or memory is tried this often, a tenth of a second
+ * apart. */
+enum { FORK_TRIES = 50 };
+
+static struct {
+    int channel;
+    /* Forks share the position in a file, so each puts it back. */
+    struct open_file {
+        int descriptor;
+        long position;
+    } * open_files;
+    size_t open_file_count;
+} worker = {.channel = -1};
+
+static void close_from(unsigned first, unsigned last)
+{
+    enum { CLOSE_RANGE = 436 };
+    if (first > last || cm_system(CLOSE_RANGE, first, last, 0) == 0)
+        return;
+    unsigned limit = (unsigned)getdtablesize();
+    for (unsigned descriptor = first; descriptor <= last && descriptor < limit; descriptor++)
+        cm_system(SYS_close, descriptor);
+}
+
+static bool replace_by_null(int first, int last)
+{
+    int null = open("/dev/null", O_RDWR);
+    for (int descriptor = first; null >= 0 && descriptor <= last; descriptor++)
+        dup2(null, descriptor);
+    if (null > last)
+        close(null);
+    return null >= 0;
+}
+
+static void forbid_core_dumps(void)
+{
+    /* Unlike 0, a limit of 1 also stops a dump that would go to a program. */
+    if (setrlimit(RLIMIT_CORE, &(struct rlimit){1, 1}) != 0)
+        prctl(PR_SET_DUMPABLE, 0L, 0L, 0L, 0L);
+}
+
+static double ignore_events(const struct cm_event *events, size_t count, bool is_last)
+{
+    (void)events, (void)count, (void)is_last;
+    return 0;
+}
+
+static double vanish_on_return(const struct cm_event *events, size_t count, bool is_last)
+{
+    if (is_last)
+        cm_vanish(0);
+    return ignore_events(events, count, is_last);
+}
+
+/* Without the sandbox the code can fork. Its child must not come back as a second runtime. */
+static void after_fork(void)
+{
+    static const struct cm_observer stray = {.consume = vanish_on_return};
+    if (!cm_is_forking())
+        cm_trace_observe(&stray);
+}
+
+static double represent_setup(void (*setup)(void), const void *arguments, void *result)
+{
+    (void)arguments, (void)result;
+    if (setup)
+        setup();
+    return cm_distance();
+}
+
+static const char *run_setup(void (*setup)(void))
+{
+    static const struct cm_observer observer = {.consume = ignore_events};
+    const struct cm_signature signature = {.represent = represent_setup};
+    const struct cm_function function = {.signature = &signature, .address = setup};
+    struct sigevent interruption = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGSYS};
+    struct itimerspec limit = {.it_value = {.tv_sec = CM_SETUP_SECONDS}};
+    int timer = -1;
+    cm_system(SYS_timer_create, CLOCK_THREAD_CPUTIME_ID, &interruption, &timer);
+    cm_system(SYS_timer_settime, timer, 0, &limit, 0L);
+    cm_trace_observe(&observer);
+    enum cm_outcome outcome = cm_call(&(struct cm_call){.function = &function});
+    cm_system(SYS_timer_delete, timer);
+    if (outcome == CM_RETURNED)
+        return NULL;
+    struct cm_text why = {0};
+    cm_text_put(&why, "cm_setup did not return: ");
+    cm_ending_describe(&cm_running.ending, "", &why);
+    if (outcome == CM_BLOCKED)
+        cm_text_put(&why, "; --no-sandbox allows that");
+    return why.bytes;
+}
+
+static void note_open_files(void)
+{
+    for (int descriptor = STDERR_FILENO + 1; descriptor < SETUP_DESCRIPTORS; descriptor++) {
+        long position = cm_system(SYS_lseek, descriptor, 0L, SEEK_CUR);
+        if (position >= 0 && descriptor != worker.channel)
+            CM_APPEND(worker.open_files, worker.open_file_count,
+                      (struct open_file){descriptor, position});
+    }
+}
+
+static const char *reach_fresh_state(const struct cm_program *program, bool sandboxed,
+                                     bool is_for_debugger)
+{
+    cm_note_own_id();
+    forbid_core_dumps();
+    if (!cm_call_prepare())
+        return "cannot map a stack for the code under test";
+    cm_catch_signals();
+    cm_catch_exit();
+    cm_sanitizer_catch_reports();
+    if (!sandboxed)
+        pthread_atfork(NULL, NULL, after_fork);
+    else if (!cm_sandbox_enter(is_for_debugger))
+        return cm_format("cannot enter the sandbox: %s; use --no-sandbox", strerror(errno));
+    const char *failure = run_setup(program->harness->setup);
+    if (failure)
+        return failure;
+    cm_call_set_fresh_state();
+    cm_catch_exit();
+    cm_trace_attach(program);
+    return NULL;
+}
+
+const char *cm_worker_begin(const struct cm_program *program, bool sandboxed, int channel)
+{
+    setpgid(0, 0);
+    if (!replace_by_null(STDIN_FILENO, STDERR_FILENO))
+        return cm_format("cannot open /dev/null: %s", strerror(errno));
+    worker.channel = channel;
+    if (channel > STDERR_FILENO)
+        close_from(STDERR_FILENO + 1, (unsigned)channel - 1);
+    close_from((unsigned)(channel > STDERR_FILENO ? channel : STDERR_FILENO) + 1, ~0U);
+    const char *failure = reach_fresh_state(program, sandboxed, false);
+    note_open_files();
+    cm_hold_child_signal();
+    return failure;
+}
+
+const char *cm_begin_in_place(const struct cm_program *program, bool sandboxed)
+{
+    replace_by_null(STDIN_FILENO, STDIN_FILENO);
+    close_from(STDERR_FILENO + 1, ~0U);
+    const char *failure = reach_fresh_state(program, sandboxed, true);
+    cm_allowance_set(cm_memory_in_use(), CM_MEMORY_ALLOWANCE);
+    return failure;
+}
+
+static pid_t fork_patiently(void)
+{
+    for (int i = 0; i < FORK_TRIES; i++) {
+        pid_t child = cm_fork();
+        if (child >= 0)
+            return child;
+        cm_system(SYS_nanosleep, &(struct timespec){.tv_nsec = 100000000}, 0L);
+    }
+    cm_fail("cannot start a process: %s", strerror(errno));
+}
+
+pid_t cm_fork_for_calls(void)
+{
+    pid_t child = fork_patiently();
+    if (child != 0)
+        return child;
+    if (worker.channel >= 0)
+        cm_system(SYS_close, worker.channel);
+    for (size_t i = 0; i < worker.open_file_count; i++)
+        cm_system(SYS_lseek, worker.open_files[i].descriptor, worker.open_files[i].position,
+                  SEEK_SET);
+    cm_unblock_signals();
+    return 0;
+}
