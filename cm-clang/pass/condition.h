@@ -1,0 +1,42 @@
+/* Where Clang's code holds a condition of the source, and what it compares. */
+#ifndef CM_PASS_CONDITION_H
+#define CM_PASS_CONDITION_H
+
+#include "cm-clang/pass/ir.h"
+
+/* A truth value, less the negations and conversions around it. */
+struct condition {
+    LLVMValueRef root;
+    bool is_negated;
+    bool is_materialised; /* on the way, the source stored it or compared it with a number */
+};
+
+/* The operand of an instruction through which a condition of the source takes effect. */
+struct decision {
+    LLVMValueRef user;
+    unsigned operand;
+    struct condition condition;
+};
+
+struct comparison {
+    LLVMValueRef left, right;
+    unsigned predicate; /* a set of enum cm_relation */
+    bool is_unsigned;
+    bool drops_sign; /* it is the magnitude of `left` that is compared */
+};
+
+/* Adds the comparisons on the way, the root among them, to the set `passed` unless that is null. */
+struct condition read_condition(LLVMValueRef truth, struct table *passed);
+/* False unless the value is a comparison of scalars that a probe can carry. */
+bool read_comparison(LLVMValueRef value, struct comparison *comparison);
+/* False unless the source decides something at this instruction. */
+bool read_decision(LLVMValueRef instruction, struct decision *decision);
+
+/* Whether the value is the result of && or ||. */
+bool is_logical_join(LLVMValueRef value);
+/* Whether the comparison serves a branch that the source does not have. */
+bool is_invented(LLVMValueRef comparison);
+/* The index of what a phi takes from the block. */
+unsigned incoming_index(LLVMValueRef phi, LLVMBasicBlockRef block);
+
+#endif

@@ -1,0 +1,278 @@
+/* Even at -O0, GCC folds expressions as it parses them and removes branches that lead nowhere, all
+ * before it counts arcs. Each rule here is a shape that GCC always folds; the samples in
+ * testsuite/samples/pass/agree.c hold both sides of each one's border. */
+#include "cm-clang/pass/folding.h"
+
+#include "rt/contract.h"
+
+/* ---- Conditions with one outcome ---- */
+
+/* The relations that an integer can have with a constant, going by its type alone. */
+static unsigned possible_relations(const struct comparison *comparison, int64_t bound)
+{
+    LLVMValueRef left = comparison->left;
+    if (comparison->is_unsigned)
+        return CM_EQUAL | (bound != 0 ? CM_LESS : 0) | (bound != -1 ? CM_GREATER : 0);
+    bool is_zero_extended = LLVMIsAZExtInst(left);
+    unsigned width =
+        width_of(is_zero_extended || LLVMIsASExtInst(left) ? LLVMGetOperand(left, 0) : left);
+    int64_t high = (int64_t)((UINT64_C(1) << (width - !is_zero_extended)) - 1);
+    int64_t low = is_zero_extended ? 0 : -high - 1;
+    return (low < bound ? CM_LESS : 0) | (high > bound ? CM_GREATER : 0) |
+           (low <= bound && bound <= high ? CM_EQUAL : 0);
+}
+
+bool get_fixed_truth(LLVMValueRef root, bool *truth)
+{
+    if (LLVMIsAConstantInt(root) || calls(root, "llvm.is.constant.")) {
+        *truth = is_constant(root, -1);
+        return true;
+    }
+    struct comparison comparison;
+    int64_t bound;
+    if (!read_comparison(root, &comparison) || !get_constant(comparison.right, &bound))
+        return false;
+    unsigned possible = possible_relations(&comparison, bound);
+    *truth = (possible & comparison.predicate) != 0;
+    return !*truth || (possible & ~comparison.predicate) == 0;
+}
+
+/* ---- A ?: that is arithmetic ---- */
+
+/* Whether two values come from the same expression, and it has no side effect. */
+static bool is_same(LLVMValueRef a, LLVMValueRef b);
+
+static LLVMValueRef branch_before(LLVMValueRef phi)
+{
+    LLVMBasicBlockRef arm = LLVMGetIncomingBlock(phi, 0);
+    while (arm && !is_block_named(arm, "cond.true"))
+        arm = LLVMGetPreviousBasicBlock(arm);
+    LLVMUseRef use = arm ? LLVMGetFirstUse(LLVMBasicBlockAsValue(arm)) : NULL;
+    return use && is_conditional_branch(LLVMGetUser(use)) ? LLVMGetUser(use) : NULL;
+}
+
+static bool is_same_choice(LLVMValueRef a, LLVMValueRef b)
+{
+    LLVMValueRef first = branch_before(a), second = branch_before(b);
+    return is_named(a, "cond") && is_named(b, "cond") && first && second &&
+           is_same(LLVMGetCondition(first), LLVMGetCondition(second));
+}
+
+static bool is_same_operation(LLVMValueRef a, LLVMValueRef b)
+{
+    switch (opcode_of(a)) {
+    case LLVMLoad:
+        return !LLVMGetVolatile(a) && LLVMGetOrdering(a) == LLVMAtomicOrderingNotAtomic;
+    case LLVMICmp:
+        return LLVMGetICmpPredicate(a) == LLVMGetICmpPredicate(b);
+    case LLVMFCmp:
+        return LLVMGetFCmpPredicate(a) == LLVMGetFCmpPredicate(b);
+    case LLVMPHI:
+        return is_same_choice(a, b);
+    case LLVMCall:
+        return callee_of(a) && LLVMGetIntrinsicID(callee_of(a));
+    default:
+        return LLVMIsABinaryOperator(a) || LLVMIsACastInst(a) || LLVMIsAGetElementPtrInst(a) ||
+               LLVMIsASelectInst(a) || LLVMIsAUnaryOperator(a) || LLVMIsAExtractValueInst(a);
+    }
+}
+
+static bool is_same(LLVMValueRef a, LLVMValueRef b)
+{
+    if (a == b)
+        return true;
+    if (!LLVMIsAInstruction(a) || !LLVMIsAInstruction(b) || opcode_of(a) != opcode_of(b) ||
+        LLVMTypeOf(a) != LLVMTypeOf(b) || LLVMGetNumOperands(a) != LLVMGetNumOperands(b) ||
+        !is_same_operation(a, b))
+        return false;
+    for (int i = 0; i < LLVMGetNumOperands(a); i++)
+        if (!is_same(LLVMGetOperand(a, i), LLVMGetOperand(b, i)))
+            return false;
+    return true;
+}
+
+static bool is_negation(LLVMValueRef negative, LLVMValueRef value)
+{
+    if (opcode_of(negative) != LLVMSub)
+        return false;
+    LLVMValueRef minuend = LLVMGetOperand(negative, 0), subtrahend = LLVMGetOperand(negative, 1);
+    if (is_constant(minuend, 0))
+        return is_same(subtrahend, value);
+    return opcode_of(value) == LLVMSub && is_same(minuend, LLVMGetOperand(value, 1)) &&
+           is_same(subtrahend, LLVMGetOperand(value, 0));
+}
+
+/* Whether `x < bound` and the like could be written with `other` for the bound, as `x <= other`. */
+static bool is_other_bound(unsigned predicate, LLVMValueRef bound, LLVMValueRef other)
+{
+    int64_t number;
+    if (!get_constant(bound, &number) || number == INT64_MIN || number == INT64_MAX)
+        return false;
+    if (predicate == CM_LESS || predicate == (CM_GREATER | CM_EQUAL))
+        return is_constant(other, number - 1);
+    return (predicate == CM_GREATER || predicate == (CM_LESS | CM_EQUAL)) &&
+           is_constant(other, number + 1);
+}
+
+/* A minimum, maximum or absolute value, in which `kept` is the left operand. */
+static bool keeps_left(const struct comparison *test, LLVMValueRef kept, LLVMValueRef other)
+{
+    return is_same(test->left, kept) &&
+           (is_same(test->right, other) || is_other_bound(test->predicate, test->right, other) ||
+            (is_constant(test->right, 0) && is_negation(other, kept)));
+}
+
+static struct comparison mirrored(struct comparison test)
+{
+    unsigned predicate = (test.predicate & CM_EQUAL) | (test.predicate & CM_LESS ? CM_GREATER : 0) |
+                         (test.predicate & CM_GREATER ? CM_LESS : 0);
+    return (struct comparison){.left = test.right, .right = test.left, .predicate = predicate};
+}
+
+static bool is_power_of_two(LLVMValueRef value)
+{
+    int64_t number;
+    if (!get_constant(value, &number))
+        return false;
+    return __builtin_popcountll(LLVMConstIntGetZExtValue(value)) == 1;
+}
+
+/* `x & 4 ? 16 : 0` and `x < 0 ? 8 : 0` only move a bit. */
+static bool moves_bit(const struct comparison *test, LLVMValueRef if_true, LLVMValueRef if_false)
+{
+    if (!is_constant(test->right, 0))
+        return false;
+    bool is_bit =
+        opcode_of(test->left) == LLVMAnd && is_power_of_two(LLVMGetOperand(test->left, 1));
+    if ((is_bit && test->predicate == (CM_LESS | CM_GREATER)) || test->predicate == CM_LESS)
+        return is_power_of_two(if_true) && is_constant(if_false, 0);
+    return false;
+}
+
+/* GCC first moves a conversion to floating point, or arithmetic with a constant, into the arms. */
+static bool has_arms_rewritten(LLVMValueRef result)
+{
+    LLVMUseRef use = LLVMGetFirstUse(result);
+    LLVMValueRef user = use ? LLVMGetUser(use) : NULL;
+    return user && (LLVMIsASIToFPInst(user) ||
+                    (LLVMIsABinaryOperator(user) && (LLVMIsAConstant(LLVMGetOperand(user, 0)) ||
+                                                     LLVMIsAConstant(LLVMGetOperand(user, 1)))));
+}
+
+/* `result` is the value of a ?: whose arms are given by the truth of the condition's root. */
+static bool is_arithmetic(LLVMValueRef root, LLVMValueRef result, LLVMValueRef if_true,
+                          LLVMValueRef if_false)
+{
+    if (is_same(if_true, if_false))
+        return true;
+    if (width_of(result) == 32 && ((is_constant(if_true, 1) && is_constant(if_false, 0)) ||
+                                   (is_constant(if_true, 0) && is_constant(if_false, 1))))
+        return !has_arms_rewritten(result);
+    struct comparison test;
+    if (!read_comparison(root, &test) || is_floating(test.left) || is_floating(result))
+        return false;
+    struct comparison mirror = mirrored(test);
+    return keeps_left(&test, if_true, if_false) || keeps_left(&test, if_false, if_true) ||
+           keeps_left(&mirror, if_true, if_false) || keeps_left(&mirror, if_false, if_true) ||
+           moves_bit(&test, if_true, if_false);
+}
+
+static bool is_sole_way_into(LLVMBasicBlockRef block)
+{
+    return !LLVMGetNextUse(LLVMGetFirstUse(LLVMBasicBlockAsValue(block)));
+}
+
+/* The phi that joins the arms of the ?: that starts at `if_true`, or null. Clang lays out any ?:
+ * inside an arm before that join. */
+static LLVMValueRef join_of(LLVMBasicBlockRef if_true)
+{
+    unsigned depth = 0;
+    for (LLVMBasicBlockRef block = if_true; block; block = LLVMGetNextBasicBlock(block)) {
+        depth += is_block_named(block, "cond.true");
+        if (is_block_named(block, "cond.end") && --depth == 0)
+            return LLVMIsAPHINode(LLVMGetFirstInstruction(block));
+        if (is_block_named(block, "if.then"))
+            break;
+    }
+    return NULL;
+}
+
+static bool is_arithmetic_branch(LLVMValueRef branch, const struct condition *condition)
+{
+    unsigned first = is_block_named(LLVMGetSuccessor(branch, 0), "cond.true") ? 0 : 1;
+    LLVMBasicBlockRef if_true = LLVMGetSuccessor(branch, first);
+    LLVMBasicBlockRef if_false = LLVMGetSuccessor(branch, 1 - first);
+    if (!is_block_named(if_true, "cond.true") || !is_block_named(if_false, "cond.false") ||
+        !is_sole_way_into(if_true) || !is_sole_way_into(if_false))
+        return false;
+    LLVMValueRef phi = join_of(if_true);
+    if (!phi || LLVMCountIncoming(phi) != 2)
+        return false;
+    unsigned holds = first ^ condition->is_negated;
+    return is_arithmetic(condition->root, phi, LLVMGetIncomingValue(phi, holds),
+                         LLVMGetIncomingValue(phi, 1 - holds));
+}
+
+/* ---- A branch whose sides do nothing ---- */
+
+static bool leaves_no_statement(LLVMValueRef instruction)
+{
+    if (LLVMIsALoadInst(instruction))
+        return LLVMIsAAllocaInst(LLVMGetOperand(instruction, 0)) && !LLVMGetVolatile(instruction);
+    return LLVMIsACmpInst(instruction) || LLVMIsACastInst(instruction) ||
+           calls(instruction, "llvm.dbg.") || calls(instruction, "llvm.lifetime.");
+}
+
+static LLVMBasicBlockRef destination(LLVMBasicBlockRef block, struct table *memory);
+
+/* Where all sides of a branch lead before anything is done, or null if they part. */
+static LLVMBasicBlockRef common_destination(LLVMValueRef branch, struct table *memory)
+{
+    bool truth;
+    struct condition condition = read_condition(LLVMGetCondition(branch), NULL);
+    if (get_fixed_truth(condition.root, &truth))
+        return destination(LLVMGetSuccessor(branch, truth == condition.is_negated), memory);
+    LLVMBasicBlockRef first = destination(LLVMGetSuccessor(branch, 0), memory);
+    return first == destination(LLVMGetSuccessor(branch, 1), memory) ? first : NULL;
+}
+
+/* The first block from here on that does something. A break, continue, goto or return does. */
+static LLVMBasicBlockRef destination(LLVMBasicBlockRef block, struct table *memory)
+{
+    static const char *const fallen_into[] = {"if.end", "do.body", "do.cond", "do.end", NULL};
+    LLVMBasicBlockRef found = table_get(memory, block);
+    if (found)
+        return found;
+    table_put(memory, block, block);
+    LLVMValueRef last = LLVMGetFirstInstruction(block);
+    while (leaves_no_statement(last))
+        last = LLVMGetNextInstruction(last);
+    if (is_conditional_branch(last))
+        found = common_destination(last, memory);
+    else if (opcode_of(last) == LLVMBr && is_block_among(LLVMGetSuccessor(last, 0), fallen_into))
+        found = destination(LLVMGetSuccessor(last, 0), memory);
+    if (!found)
+        return block;
+    table_put(memory, block, found);
+    return found;
+}
+
+/* GCC moves the comparison in `fpclassify(x) == FP_ZERO` into the branches of fpclassify. */
+static bool tests_class(LLVMValueRef root)
+{
+    return LLVMIsAICmpInst(root) && is_named(LLVMGetOperand(root, 0), "fpclassify_result") &&
+           LLVMIsAConstant(LLVMGetOperand(root, 1));
+}
+
+bool is_folded_by_gcc(const struct decision *decision, struct table *memory)
+{
+    LLVMValueRef user = decision->user;
+    const struct condition *condition = &decision->condition;
+    if (tests_class(condition->root))
+        return true;
+    if (LLVMIsASelectInst(user))
+        return is_arithmetic(condition->root, user, LLVMGetOperand(user, 1 + condition->is_negated),
+                             LLVMGetOperand(user, 2 - condition->is_negated));
+    return is_conditional_branch(user) &&
+           (is_arithmetic_branch(user, condition) || common_destination(user, memory));
+}
