@@ -112,7 +112,7 @@ static bool compile_harness(struct job *job, const char *object)
 static bool link_search(struct job *job)
 {
     const char *harness = cm_temporary_path("cm-harness.o");
-    if (!read_signatures(job) || !compile_harness(job, harness))
+    if (!compile_harness(job, harness))
         return false;
     struct cm_link_variant variant = {.takes_libraries_whole = !job->has_main,
                                       .options = job->survey.retention};
@@ -126,7 +126,7 @@ static bool link_search(struct job *job)
 int cm_executable_add_search(const struct cm_request *request, const struct cm_linker *linker)
 {
     struct job job = {.request = request, .linker = linker, .has_main = true};
-    if (link_search(&job))
+    if (read_signatures(&job) && link_search(&job))
         return 0;
     if (has_instrumented_input(linker))
         cm_note("no search in %s: %s", linker->output, cm_text_string(&job.cause));
@@ -136,7 +136,7 @@ int cm_executable_add_search(const struct cm_request *request, const struct cm_l
     return job.link.status;
 }
 
-bool cm_executable_lacks_only_main(const struct cm_linker *linker)
+static bool lacks_only_main(const struct cm_linker *linker)
 {
     if (!linker->c_library || !has_instrumented_input(linker))
         return false;
@@ -147,18 +147,24 @@ bool cm_executable_lacks_only_main(const struct cm_linker *linker)
            cm_linker_kind_of(variant.scratch_output) == CM_BINARY_EXECUTABLE;
 }
 
-int cm_executable_supply_main(const struct cm_request *request, const struct cm_linker *linker)
+bool cm_executable_supply_main(const struct cm_request *request, const struct cm_linker *linker,
+                               int *status)
 {
     struct job job = {.request = request, .linker = linker};
-    bool linked = link_search(&job);
+    if (!lacks_only_main(linker))
+        return false;
+    bool read = read_signatures(&job);
+    if (read && job.signatures.count == 0)
+        return false;
+    *status = !(read && link_search(&job));
     /* The user's own link was not of the whole libraries, so these messages are new. */
     cm_write_all(STDERR_FILENO, job.link.errors.bytes, job.link.errors.size);
-    if (linked)
+    if (*status == 0)
         cm_note("there is no main, so %s gets one that searches", linker->output);
-    else if (job.link.status != 0)
+    else if (!read && job.link.status != 0)
         cm_note("error: there is no main, and the search needs every instrumented member of each "
                 "archive; add the libraries that those members use");
     else
         cm_note("error: there is no main, and no search can stand in for it: %s", job.cause.bytes);
-    return !linked;
+    return true;
 }

@@ -113,8 +113,8 @@ int cm_act_as_linker(char *const *words)
     cm_arguments_add(&own.arguments, linker.path);
     cm_arguments_extend(&own.arguments, words);
     if (cm_process_run(&own) != 0 && strstr(cm_text_string(&own.errors), "main") &&
-        cm_executable_lacks_only_main(&linker))
-        return cm_executable_supply_main(&request, &linker);
+        cm_executable_supply_main(&request, &linker, &own.status))
+        return own.status;
     cm_write_all(STDERR_FILENO, own.errors.bytes, own.errors.size);
     if (own.status != 0)
         return own.status;
