@@ -6,6 +6,7 @@
 #include "rt/exec/sandbox.h"
 
 #include "rt/base/memory.h"
+#include "rt/base/message.h"
 #include "rt/exec/process.h"
 #include "rt/exec/system.h"
 
@@ -188,6 +189,15 @@ static long install_filter(const struct sock_fprog *program)
 const char *cm_sandbox_obstacle(void)
 {
     return install_filter(NULL) == -EFAULT ? NULL : "seccomp filters are not available";
+}
+
+void cm_require_sandbox(bool is_wanted)
+{
+    const char *obstacle = is_wanted ? cm_sandbox_obstacle() : NULL;
+    if (obstacle)
+        cm_fail("cannot sandbox the code under test: %s; to run it with all your rights, add "
+                "--no-sandbox",
+                obstacle);
 }
 
 static void enter_landlock(void)

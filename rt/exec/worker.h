@@ -9,6 +9,8 @@
 
 /* Null if the kernel offers the sandbox, or else what it lacks. */
 const char *cm_sandbox_obstacle(void);
+/* Fails with a message that asks for --no-sandbox, if the sandbox is wanted and not on offer. */
+void cm_require_sandbox(bool is_wanted);
 
 /* Forks, also inside the sandbox. The child is killed when its parent ends. */
 pid_t cm_fork(void);

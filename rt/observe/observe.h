@@ -5,6 +5,7 @@
 #ifndef CM_OBSERVE_OBSERVE_H
 #define CM_OBSERVE_OBSERVE_H
 
+#include "rt/options/options.h"
 #include "rt/program/program.h"
 
 /* PROG --cm-observe JOBS OUT [--no-sandbox] [--values] [--watch FILE] [--counters FILE]
@@ -29,7 +30,7 @@
  * 0 means that the side was taken.
  *
  *    "visits": [{"side": 5, "left": "7e37e43c8800759c", "right": "3ff0000000000000",
- *                "distance": 4.5e18}]
+ *                "distance": 4500000000000000000.0}]
  *
  * --counters is for a build with GCC's --coverage, linked with -u __gcov_dump. The file has a line
  * "COUNTERS SIZE CODE SIZE" for each function: the link-time address and the size in bytes of its
@@ -44,5 +45,8 @@ int cm_observe_main(const struct cm_program *program, int argc, char **argv);
  *
  * It has a --help of its own, written for `cm-run replay PROG`. */
 int cm_replay_main(const struct cm_program *program, int argc, char **argv);
+
+/* Checks the words that follow `cm-run replay`, answers --help, and returns PROG and the inputs. */
+struct cm_words cm_replay_operands(int argc, char **argv);
 
 #endif
