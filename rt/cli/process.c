@@ -1,8 +1,8 @@
 #include "rt/cli/process.h"
 
 #include "rt/base/text.h"
+#include "rt/exec/process.h"
 
-#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -21,12 +21,7 @@ void cm_read_process_file(pid_t process, const char *name, char *buffer, size_t 
     char path[64];
     snprintf(path, sizeof path, "/proc/%d/%s", (int)process, name);
     memset(buffer, 0, size);
-    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0)
-        return;
-    if (read(descriptor, buffer, size - 2) < 0)
-        buffer[0] = '\0';
-    close(descriptor);
+    cm_read_start(path, buffer, size - 1);
 }
 
 pid_t cm_related_process(pid_t process, const char *label)
@@ -40,4 +35,9 @@ pid_t cm_related_process(pid_t process, const char *label)
     for (const char *digit = line + strlen(label); *digit >= '0' && *digit <= '9'; digit++)
         related = 10 * related + (*digit - '0');
     return related;
+}
+
+bool cm_is_debugged(void)
+{
+    return cm_related_process(getpid(), "\nTracerPid:\t") != 0;
 }

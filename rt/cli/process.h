@@ -17,4 +17,6 @@ void cm_read_process_file(pid_t process, const char *name, char *buffer, size_t 
 /* The number after `label` in /proc/PROCESS/status, or 0. */
 pid_t cm_related_process(pid_t process, const char *label);
 
+bool cm_is_debugged(void);
+
 #endif

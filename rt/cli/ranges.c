@@ -78,8 +78,7 @@ static void check_range(const struct cm_range *range, const struct cm_plan *plan
         struct cm_text error = {0};
         applies |= cm_range_applies(range, plan->tasks[i].entry, &error);
         if (error.size > 0)
-            cm_fail("--range %s does not fit %s: %s", spell(range),
-                    plan->tasks[i].entry->signature->declaration, error.bytes);
+            cm_fail("--range %s: %s", spell(range), error.bytes);
     }
     if (!applies)
         refuse_unused(range, plan);

@@ -43,11 +43,7 @@ static size_t count_workers(const struct cm_settings *settings, const struct cm_
 
 static struct cm_ledger search(const struct cm_plan *plan, const struct cm_settings *settings)
 {
-    const char *obstacle = settings->search.is_sandboxed ? cm_sandbox_obstacle() : NULL;
-    if (obstacle)
-        cm_fail("cannot sandbox the code under test: %s; to run it with all your rights, add "
-                "--no-sandbox",
-                obstacle);
+    cm_require_sandbox(settings->search.is_sandboxed);
     size_t worker_count = count_workers(settings, plan);
     if (!settings->is_quiet)
         cm_note("searching %s with %s", cm_figure_count(plan->task_count, "function").text,

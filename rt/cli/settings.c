@@ -79,7 +79,7 @@ static void read_mechanisms(const struct cm_option *option, const char *word, vo
 
 #define AT(field) CM_AT(struct cm_settings, field)
 
-static const struct cm_option options[] = {
+const struct cm_option cm_settings_options[] = {
     {"-o", "DIR", "the corpus to start from and add to (default: " CM_DEFAULT_CORPUS ")",
      cm_option_string, AT(corpus)},
     {"-f", "GLOB",
@@ -121,6 +121,8 @@ static const struct cm_option options[] = {
     {"-q", NULL, "show no progress", cm_option_flag, AT(is_quiet)},
 };
 
+const size_t cm_settings_option_count = CM_COUNT(cm_settings_options);
+
 struct cm_settings cm_settings_read(const char *command, int count, char *const *words)
 {
     struct cm_command description = {
@@ -128,8 +130,8 @@ struct cm_settings cm_settings_read(const char *command, int count, char *const 
         .operands = "[options]",
         .summary = "Searches this program's functions for inputs that cover their branches, and "
                    "saves them as text files.",
-        .options = options,
-        .option_count = CM_COUNT(options),
+        .options = cm_settings_options,
+        .option_count = cm_settings_option_count,
         .example = cm_format("%s -f 'solve_*' --range x=-1:1 --time 2", command),
         .notes = cm_format("Mechanisms: %s.\n\nExit status: 0 done; 1 a finding, with "
                            "--fail-on-crash; 2 bad usage, bad input or nothing to search.",

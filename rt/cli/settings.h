@@ -14,6 +14,10 @@ struct cm_settings {
     bool lists, fails_on_crash, writes_json, is_quiet;
 };
 
+/* Their fields are those of struct cm_settings. */
+extern const struct cm_option cm_settings_options[];
+extern const size_t cm_settings_option_count;
+
 /* The names of enum cm_engine, as --engine takes them. */
 const char *cm_engine_name(enum cm_engine engine);
 

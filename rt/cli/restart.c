@@ -1,7 +1,8 @@
-#include "rt/cli/addresses.h"
+#include "rt/cli/restart.h"
 
 #include "rt/base/file.h"
 #include "rt/cli/process.h"
+#include "rt/exec/sanitizer.h"
 
 #include <string.h>
 #include <sys/auxv.h>
@@ -26,27 +27,37 @@ static bool is_run_directly(const char *path, char **environment)
            started.st_ino == running.st_ino;
 }
 
-static bool is_debugged(void)
+static bool switch_randomisation_off(int persona)
 {
-    return cm_related_process(getpid(), "\nTracerPid:\t") != 0;
+    return persona >= 0 && !(persona & ADDR_NO_RANDOMIZE) && !getauxval(AT_SECURE) &&
+           personality((unsigned)persona | ADDR_NO_RANDOMIZE) >= 0;
 }
 
-void cm_fix_addresses(char **argv, char **environment)
+/* The addresses stay as they are, and programs that this one starts are as safe as ever. */
+static void settle_after_restart(const char *name, int persona)
+{
+    prctl(PR_SET_NAME, name);
+    if (persona >= 0)
+        personality((unsigned)persona & ~(unsigned)ADDR_NO_RANDOMIZE);
+}
+
+void cm_restart(char **argv, char **environment)
 {
     const char *path = (const char *)getauxval(AT_EXECFN);
     int persona = personality(QUERY_PERSONALITY);
-    if (!path || !argv[0] || persona < 0)
+    if (!path || !argv[0])
         return;
     if (strcmp(path, RESTART_PATH) == 0) {
-        prctl(PR_SET_NAME, cm_base_name(argv[0]));
-        personality((unsigned)persona & ~(unsigned)ADDR_NO_RANDOMIZE);
+        settle_after_restart(cm_base_name(argv[0]), persona);
         return;
     }
-    if ((persona & ADDR_NO_RANDOMIZE) || getauxval(AT_SECURE) ||
-        !is_run_directly(path, environment) || is_debugged())
+    if (!is_run_directly(path, environment))
         return;
-    if (personality((unsigned)persona | ADDR_NO_RANDOMIZE) >= 0) {
-        execve(RESTART_PATH, argv, environment);
+    char **wanted = cm_sanitizer_environment(environment);
+    bool is_debugged = cm_is_debugged();
+    bool has_switched = !is_debugged && switch_randomisation_off(persona);
+    if (has_switched || wanted != environment)
+        execve(is_debugged ? path : RESTART_PATH, argv, wanted);
+    if (has_switched)
         personality((unsigned)persona);
-    }
 }
