@@ -10,6 +10,7 @@ static char *extend(struct cm_text *text, size_t size)
 {
     text->bytes = cm_resize(text->bytes, text->size + size + 1, 1);
     text->size += size;
+    text->bytes[text->size] = '\0';
     return text->bytes + text->size - size;
 }
 
