@@ -128,7 +128,6 @@ static void check_budget(struct cm_runner *runner)
     runner->next_check = runner->work + CM_CHECK_WORK;
     runner->job->ledger->work = runner->work;
     runner->is_halted |= cm_job_is_out_of_budget(runner->job);
-    runner->changes_float_environment |= cm_restore_float_environment();
     if (runner->work >= runner->next_wear_check) {
         runner->next_wear_check = runner->work + CM_WEAR_WORK;
         if (cm_process_is_worn())
@@ -175,8 +174,6 @@ enum cm_outcome cm_run(struct cm_runner *runner, const struct cm_observer *obser
     runner->is_halted = ++job->progress->calls >= runner->last_call;
     cm_trace_observe(observer);
     enum cm_outcome outcome = cm_call(&runner->call);
-    if (runner->changes_float_environment)
-        cm_restore_float_environment();
     if (outcome != CM_RETURNED)
         account_for_fault(runner, outcome);
     runner->work += runner->call_work + runner->probes / CM_PROBES_PER_WORK;

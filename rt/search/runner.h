@@ -41,7 +41,6 @@ struct cm_runner {
     size_t state_count;
     unsigned char *fresh_state;
     uint64_t call_work, next_check, next_wear_check, faults_checked, last_call;
-    bool changes_float_environment;
     double resumed;
 };
 

@@ -1,9 +1,8 @@
 #include "rt/search/space/domain.h"
 
 #include "rt/base/memory.h"
+#include "rt/options/select.h"
 #include "rt/search/space/layout.h"
-
-#include <fnmatch.h>
 
 static const struct cm_type double_type = {
     .kind = CM_TYPE_FLOAT, .name = "double", .size = 8, .alignment = 8, .width = 64};
@@ -114,8 +113,8 @@ static const char *read_range(const struct cm_variable *variable, const struct c
 
 static bool names_function(const struct cm_range *range, const struct cm_function *entry)
 {
-    return !range->function || fnmatch(range->function, entry->name, 0) == 0 ||
-           fnmatch(range->function, entry->key, 0) == 0;
+    struct cm_names names = {entry->name, entry->symbol, entry->key, entry->file};
+    return !range->function || cm_pattern_matches(range->function, &names);
 }
 
 bool cm_variable_describe(const struct cm_scalar *scalar, const struct cm_function *entry,
