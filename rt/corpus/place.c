@@ -73,20 +73,17 @@ static void walk_scalar(struct walk *walk, const struct cm_place *place)
 static void walk_value(struct walk *walk, const struct cm_place *place)
 {
     const struct cm_type *type = place->type;
-    if (!cm_has_fields(type) && type->kind != CM_TYPE_ARRAY) {
+    if (!cm_has_parts(type)) {
         walk_scalar(walk, place);
         return;
     }
     size_t name_size = walk->name.size;
     for (uint64_t i = 0; i < type->count; i++) {
-        struct cm_place part;
-        if (type->kind == CM_TYPE_ARRAY) {
-            part = cm_place_in_array(place, i);
-            cm_name_index(&walk->name, i);
-        } else {
-            part = cm_place_of_field(place, &type->fields[i]);
+        struct cm_place part = cm_place_of_part(place, i);
+        if (cm_has_fields(type))
             cm_name_field(&walk->name, &type->fields[i]);
-        }
+        else
+            cm_name_index(&walk->name, i);
         walk_value(walk, &part);
         cm_text_truncate(&walk->name, name_size);
     }

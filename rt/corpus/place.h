@@ -17,6 +17,11 @@ static inline bool cm_has_fields(const struct cm_type *type)
     return type->kind == CM_TYPE_STRUCT || type->kind == CM_TYPE_UNION;
 }
 
+static inline bool cm_has_parts(const struct cm_type *type)
+{
+    return cm_has_fields(type) || type->kind == CM_TYPE_ARRAY;
+}
+
 static inline bool cm_is_number(const struct cm_type *type)
 {
     return type->kind <= CM_TYPE_FLOAT;
@@ -48,10 +53,22 @@ static inline struct cm_place cm_place_of_field(const struct cm_place *parent,
                              parent->in_union || parent->type->kind == CM_TYPE_UNION};
 }
 
+/* A field or an element, of the `count` that its type has. */
+static inline struct cm_place cm_place_of_part(const struct cm_place *whole, uint64_t index)
+{
+    return cm_has_fields(whole->type) ? cm_place_of_field(whole, &whole->type->fields[index])
+                                      : cm_place_in_array(whole, index);
+}
+
 static inline unsigned char *cm_place_bytes(const struct cm_input *input,
                                             const struct cm_place *place)
 {
     return input->blocks[place->block].bytes + place->offset;
+}
+
+static inline cm_bits cm_place_load(const struct cm_input *input, const struct cm_place *place)
+{
+    return cm_bits_load(cm_place_bytes(input, place), place->shift, place->width);
 }
 
 /* The block behind a pointer, or CM_NONE. In a union, the block belongs only to the members that

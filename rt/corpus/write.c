@@ -172,12 +172,11 @@ static uint64_t absorb(const struct writer *writer, const struct cm_place *place
         cm_bits_store(bytes, place->shift, place->width, 0);
         return __builtin_popcountll((uint64_t)bits) + __builtin_popcountll((uint64_t)(bits >> 64));
     }
-    if (!cm_has_fields(type) && type->kind != CM_TYPE_ARRAY)
+    if (!cm_has_parts(type))
         return type->kind == CM_TYPE_POINTER && unwritten_target(writer, place) != CM_NONE;
     uint64_t total = 0;
     for (uint64_t i = 0; i < type->count; i++) {
-        struct cm_place part = cm_has_fields(type) ? cm_place_of_field(place, &type->fields[i])
-                                                   : cm_place_in_array(place, i);
+        struct cm_place part = cm_place_of_part(place, i);
         total += absorb(writer, &part, residue);
     }
     return total;
@@ -222,8 +221,7 @@ static void write_value(struct writer *writer, const struct cm_place *place)
 {
     const struct cm_type *type = place->type;
     if (cm_is_number(type)) {
-        cm_bits bits =
-            cm_bits_load(cm_place_bytes(writer->input, place), place->shift, place->width);
+        cm_bits bits = cm_place_load(writer->input, place);
         if (bits)
             write_number(writer, place, bits);
     } else if (type->kind == CM_TYPE_STRUCT) {
@@ -250,9 +248,8 @@ static void write_parameter(struct writer *writer, const struct cm_place *place)
         write_number(writer, place, 0);
         return;
     }
-    bool has_parts = cm_has_fields(place->type) || place->type->kind == CM_TYPE_ARRAY;
     begin_line(writer);
-    cm_text_put(writer->text, has_parts ? "{}\n" : "NULL\n");
+    cm_text_put(writer->text, cm_has_parts(place->type) ? "{}\n" : "NULL\n");
 }
 
 void cm_input_write(const struct cm_input *input, struct cm_text *text)

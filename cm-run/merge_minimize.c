@@ -1,0 +1,82 @@
+/* What an input gives is a set of three kinds of element: the branches that it takes, the functions
+ * that it runs (so that lines without a branch stay covered), and the function that it is for (so
+ * that each keeps a regression test). */
+#include "cm-run/merge.h"
+
+#include "cm-run/names.h"
+#include "cm-run/observe.h"
+#include "rt/base/memory.h"
+
+static json_t *functions_by_key(const struct cm_program *program)
+{
+    json_t *numbers = json_object();
+    for (uint32_t i = 0; i < program->function_count; i++)
+        if (!program->functions[i].obstacle)
+            json_object_set_new(numbers, program->functions[i].key, json_integer(i));
+    return numbers;
+}
+
+/* `origins` gets the index in `files` of each job. */
+static struct cm_input_files list_jobs(const struct cm_target *target,
+                                       const struct cm_merge_files *files, size_t *origins)
+{
+    json_t *numbers = functions_by_key(target->program);
+    struct cm_input_files jobs = {0};
+    struct cm_arguments strangers = {0};
+    for (size_t i = 0; i < files->count; i++) {
+        const struct cm_merge_file *file = &files->items[i];
+        const json_t *number = json_object_get(numbers, file->key);
+        if (!number && !cm_arguments_contain(&strangers, file->key))
+            cm_arguments_add(&strangers, file->key);
+        if (!number || file->stored.is_finding)
+            continue;
+        origins[jobs.count] = i;
+        CM_APPEND(jobs.items, jobs.count,
+                  (struct cm_input_file){&target->program->functions[json_integer_value(number)],
+                                         file->stored.path, false});
+    }
+    if (strangers.count)
+        cm_warn("keeping every input of the functions that %s cannot call: %s", target->name,
+                cm_names_join(&strangers));
+    json_decref(numbers);
+    return jobs;
+}
+
+/* `last_seen` has, for each function, the last observation that ran it. */
+static void add_elements(const struct cm_program *program, const struct cm_function *entry,
+                         const struct cm_observation *observation, const void **last_seen,
+                         struct cm_subset *subset)
+{
+    CM_APPEND(subset->elements, subset->count, entry - program->functions);
+    for (size_t i = 0; i < observation->side_count; i++) {
+        uint32_t side = observation->sides[i], site = program->side_site[side];
+        uint32_t function = program->site_function[site];
+        if (last_seen[function] != observation)
+            CM_APPEND(subset->elements, subset->count, program->function_count + function);
+        last_seen[function] = observation;
+        if (program->sites[site].flags & CM_SITE_COUNTED)
+            CM_APPEND(subset->elements, subset->count, 2 * program->function_count + side);
+    }
+}
+
+void cm_merge_minimize(const struct cm_target *target, struct cm_merge_files *files,
+                       bool no_sandbox)
+{
+    const struct cm_program *program = target->program;
+    size_t *origins = CM_NEW(size_t, files->count);
+    struct cm_input_files jobs = list_jobs(target, files, origins);
+    if (!jobs.count)
+        return;
+    const struct cm_observation *observations = cm_target_observe(target, &jobs, no_sandbox);
+    struct cm_subset *subsets = CM_NEW(struct cm_subset, jobs.count);
+    const void **last_seen = CM_NEW(const void *, program->function_count);
+    for (size_t i = 0; i < jobs.count; i++) {
+        bool returned = observations[i].was_run && observations[i].outcome == CM_RETURNED;
+        subsets[i].is_chosen = !returned || files->items[origins[i]].is_in_place;
+        if (returned)
+            add_elements(program, jobs.items[i].function, &observations[i], last_seen, &subsets[i]);
+    }
+    cm_choose_fewest(subsets, jobs.count, 2 * program->function_count + program->side_count);
+    for (size_t i = 0; i < jobs.count; i++)
+        files->items[origins[i]].is_dropped = !subsets[i].is_chosen;
+}
