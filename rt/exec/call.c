@@ -157,8 +157,3 @@ enum cm_outcome cm_call(struct cm_call *call)
         return CM_RETURNED;
     return finish_unusually(call, has_returned);
 }
-
-bool cm_restore_float_environment(void)
-{
-    return !cm_float_modes_equal(cm_running.left_modes, cm_running.fresh_modes);
-}

@@ -44,8 +44,9 @@ struct cm_call {
     int code;                  /* a finding's signal, exit status or system call */
 };
 
-/* Runs FOO_R on a stack of its own. The observer gets its last batch whatever the outcome. A call
- * that returns costs no system call. Only in a child of a worker (see worker.h). */
+/* Runs FOO_R on a stack of its own. The observer gets its last batch whatever the outcome. The
+ * call starts with the fresh state's floating-point modes, and leaves the default ones. One that
+ * returns costs no system call. Only in a child of a worker (see worker.h). */
 enum cm_outcome cm_call(struct cm_call *call);
 
 /* Ends the current call from an observer's callback, other than for the last batch. */
@@ -55,10 +56,6 @@ _Noreturn void cm_leave(enum cm_outcome outcome);
  * sizes alone, and stores those in `addresses`. It copies nothing, and undoes the layout before.
  * Returns false if there is no room. */
 bool cm_place_blocks(const struct cm_input *input, unsigned char **addresses);
-
-/* Whether the last call left a rounding mode or exception masks other than the fresh state's.
- * cm_call itself starts each call with the fresh ones, and gives its caller the default ones. */
-bool cm_restore_float_environment(void);
 
 /* Whether earlier calls have left so much behind (leaked memory or descriptors, changed signal
  * handlers) that a new process would be better. Costs some system calls. */

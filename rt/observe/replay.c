@@ -148,7 +148,7 @@ static int replay_jobs(const struct cm_stage *stage)
 
 static bool should_run_in_place(size_t input_count)
 {
-    if (cm_related_process(getpid(), "\nTracerPid:\t") == 0)
+    if (!cm_is_debugged())
         return false;
     if (input_count > 1)
         cm_note("each input runs in a process of its own; name just one to debug it");
