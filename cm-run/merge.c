@@ -2,8 +2,8 @@
 
 #include "cm-clang/support/paths.h"
 #include "cm-run/commands.h"
-#include "cm-run/names.h"
 #include "rt/base/memory.h"
+#include "rt/report/figures.h"
 
 #include <stdio.h>
 
@@ -93,8 +93,8 @@ static void print_summary(const char *destination, const struct tally *tally)
     for (size_t i = 0; i < files.count; i++)
         findings += files.items[i].stored.is_finding;
     size_t inputs = files.count - findings;
-    printf("%s has %zu input%s and %zu finding%s: %zu added", destination, inputs,
-           cm_plural(inputs), findings, cm_plural(findings), tally->added);
+    printf("%s has %s and %s: %zu added", destination, cm_figure_count(inputs, "input").text,
+           cm_figure_count(findings, "finding").text, tally->added);
     if (tally->present)
         printf(", %zu there already", tally->present);
     if (tally->dropped)
@@ -133,7 +133,7 @@ int cm_run_merge(int count, char **words)
     cm_merge_reports(destination, &corpora);
     print_summary(destination, &tally);
     if (tally.failed)
-        cm_fail("%zu file%s could not be read, so %s is not the whole union", tally.failed,
-                cm_plural(tally.failed), destination);
+        cm_fail("%s could not be read, so %s is not the whole union",
+                cm_figure_count(tally.failed, "file").text, destination);
     return CM_EXIT_DONE;
 }
