@@ -59,8 +59,7 @@ static struct cm_observation *replay_on_gcc(const struct cm_rebuild *rebuild,
 {
     struct cm_process process = {0};
     CM_ARGUMENTS_ADD(&process.arguments, rebuild->executable, "--cm-observe", "--counters",
-                     cm_symbols_write_counters(rebuild->executable),
-                     no_sandbox ? "--no-sandbox" : NULL);
+                     cm_symbols_write_counters(rebuild), no_sandbox ? "--no-sandbox" : NULL);
     /* These would send gcov's files elsewhere. */
     CM_ARGUMENTS_ADD(&process.environment, "GCOV_PREFIX", "GCOV_PREFIX_STRIP");
     return cm_observe(&process, files);

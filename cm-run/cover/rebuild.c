@@ -151,6 +151,7 @@ static void link_executable(struct cm_rebuild *rebuild, const bool *wanted)
     }
     if (original_defines(rebuild, &undefined))
         refuse_undefined(rebuild->target, &undefined);
+    rebuild->has_traps = true;
     cm_arguments_add(&extras, write_traps(&undefined));
     if (!cm_rebuild_link(rebuild, &extras, &undefined))
         refuse_undefined(rebuild->target, &undefined);

@@ -30,6 +30,7 @@ struct cm_rebuild {
     struct cm_rebuilt_unit *units; /* in the program's order */
     size_t unit_count;
     char *executable; /* answers --cm-observe */
+    bool has_traps;   /* dead code refers to symbols that nothing defines */
     /* For each function of the program, whether the executable can call it. */
     bool *is_callable;
 };

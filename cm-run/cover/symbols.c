@@ -233,10 +233,26 @@ static const struct cm_symbol *code_of(const struct table *table, const struct c
     return code && code_count == counters_count ? code + (counters - first) : &unknown;
 }
 
-char *cm_symbols_write_counters(const char *executable)
+/* In optimised code an address does not tell whose counters are under way, as calls are inlined. */
+static void forget_optimised_code(const struct cm_rebuilt_unit *built, struct table *executable)
 {
-    struct table table = table_open(executable);
+    struct table object = table_open(built->object);
+    for (size_t i = 0; i < object.count; i++) {
+        size_t count;
+        const struct cm_symbol *first = table_find(executable, object.symbols[i].name, &count);
+        for (size_t j = 0; j < count && object.symbols[i].is_function; j++)
+            executable->symbols[first - executable->symbols + j].size = 0;
+    }
+    table_close(&object);
+}
+
+char *cm_symbols_write_counters(const struct cm_rebuild *rebuild)
+{
+    struct table table = table_open(rebuild->executable);
     struct cm_text lines = {0};
+    for (size_t i = 0; i < rebuild->unit_count; i++)
+        if (rebuild->units[i].is_optimised)
+            forget_optimised_code(&rebuild->units[i], &table);
     for (size_t i = 0; i < table.count; i++) {
         const struct cm_symbol *counters = &table.symbols[i];
         if (!cm_starts_with(counters->name, COUNTERS_PREFIX))

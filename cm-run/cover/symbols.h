@@ -14,6 +14,6 @@ const char **cm_symbols_expose(struct cm_rebuild *rebuild, const bool *wanted);
 bool cm_symbols_any(const char *path, const struct cm_arguments *names, bool is_defined);
 
 /* Writes the list of gcov's counters for --cm-observe --counters, and returns its path. */
-char *cm_symbols_write_counters(const char *executable);
+char *cm_symbols_write_counters(const struct cm_rebuild *rebuild);
 
 #endif
