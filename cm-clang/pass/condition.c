@@ -1,34 +1,9 @@
-/* Clang's code has branches that the source lacks (scope clean-ups, va_arg, complex arithmetic,
- * guards of static variables) and lacks some that the source has (a ?: of constants is a select,
- * and the last operand of && goes straight into a phi). The names of blocks and values tell them
- * apart: Clang calls a block "if.then" only for an if. */
 #include "cm-clang/pass/condition.h"
 
 #include "rt/contract.h"
 
 #include <math.h>
 #include <string.h>
-
-static const char *const source_blocks[] = {
-    "if.then", "if.else",   "if.end",     "land.lhs.true", "land.rhs", "lor.lhs.false",
-    "lor.rhs", "cond.true", "cond.false", "while.body",    "for.body", "do.body",
-    "do.end",  "while.end", "for.end",    "land.end",      "lor.end",  "fpclassify_end",
-    NULL};
-
-static bool is_source_branch(LLVMValueRef branch)
-{
-    return !is_sanitizer_code(branch) &&
-           (is_block_among(LLVMGetSuccessor(branch, 0), source_blocks) ||
-            is_block_among(LLVMGetSuccessor(branch, 1), source_blocks));
-}
-
-bool is_invented(LLVMValueRef comparison)
-{
-    EACH_USE (use, comparison)
-        if (is_conditional_branch(LLVMGetUser(use)) && !is_source_branch(LLVMGetUser(use)))
-            return true;
-    return is_sanitizer_code(comparison);
-}
 
 bool is_logical_join(LLVMValueRef value)
 {
@@ -103,49 +78,6 @@ struct condition read_condition(LLVMValueRef truth, struct table *passed)
             table_add(passed, condition.root);
     } while (unwrap(&condition));
     return condition;
-}
-
-static bool decide(LLVMValueRef user, unsigned operand, struct decision *decision)
-{
-    LLVMValueRef truth = LLVMGetOperand(user, operand);
-    if (width_of(truth) != 1)
-        return false;
-    *decision = (struct decision){user, operand, read_condition(truth, NULL)};
-    /* The operands of && and || are decisions themselves; their result is no further one. */
-    return !is_logical_join(decision->condition.root) || decision->condition.is_materialised;
-}
-
-/* The last operand of && or ||. GCC reads `a ? b < c : 0` as `a && b < c`, so that is one too. */
-static bool read_last_operand(LLVMValueRef jump, struct decision *decision)
-{
-    LLVMValueRef phi = LLVMIsAPHINode(LLVMGetFirstInstruction(LLVMGetSuccessor(jump, 0)));
-    if (!phi)
-        return false;
-    unsigned index = incoming_index(phi, LLVMGetInstructionParent(jump));
-    if (is_logical_join(phi))
-        return decide(phi, index, decision);
-    if (!is_named(phi, "cond") || LLVMCountIncoming(phi) != 2 || width_of(phi) != 32)
-        return false;
-    LLVMValueRef arm = LLVMGetIncomingValue(phi, index);
-    LLVMValueRef other = LLVMGetIncomingValue(phi, 1 - index);
-    return (is_constant(other, 0) || is_constant(other, 1)) && LLVMIsAZExtInst(arm) &&
-           !LLVMIsATruncInst(LLVMGetOperand(arm, 0)) && decide(arm, 0, decision);
-}
-
-static bool is_source_select(LLVMValueRef select)
-{
-    return is_named(select, "cond") ||
-           is_block_named(LLVMGetInstructionParent(select), "fpclassify_not_inf");
-}
-
-bool read_decision(LLVMValueRef instruction, struct decision *decision)
-{
-    if (is_conditional_branch(instruction))
-        return is_source_branch(instruction) && decide(instruction, 0, decision);
-    if (opcode_of(instruction) == LLVMBr)
-        return read_last_operand(instruction, decision);
-    return LLVMIsASelectInst(instruction) && is_source_select(instruction) &&
-           decide(instruction, 0, decision);
 }
 
 static void read_integer_predicate(LLVMIntPredicate predicate, struct comparison *comparison)

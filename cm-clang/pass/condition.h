@@ -1,4 +1,4 @@
-/* Where Clang's code holds a condition of the source, and what it compares. */
+/* What a truth value in Clang's code stands for, and what it compares. */
 #ifndef CM_PASS_CONDITION_H
 #define CM_PASS_CONDITION_H
 
@@ -29,13 +29,9 @@ struct comparison {
 struct condition read_condition(LLVMValueRef truth, struct table *passed);
 /* False unless the value is a comparison of scalars that a probe can carry. */
 bool read_comparison(LLVMValueRef value, struct comparison *comparison);
-/* False unless the source decides something at this instruction. */
-bool read_decision(LLVMValueRef instruction, struct decision *decision);
 
 /* Whether the value is the result of && or ||. */
 bool is_logical_join(LLVMValueRef value);
-/* Whether the comparison serves a branch that the source does not have. */
-bool is_invented(LLVMValueRef comparison);
 /* The index of what a phi takes from the block. */
 unsigned incoming_index(LLVMValueRef phi, LLVMBasicBlockRef block);
 

@@ -5,6 +5,13 @@
 
 #include "rt/contract.h"
 
+#include <llvm-c/DebugInfo.h>
+
+static bool is_made_floating(LLVMValueRef value)
+{
+    return LLVMIsASIToFPInst(value) || LLVMIsAUIToFPInst(value);
+}
+
 /* ---- Conditions with one outcome ---- */
 
 /* The relations that an integer can have with a constant, going by its type alone. */
@@ -22,6 +29,18 @@ static unsigned possible_relations(const struct comparison *comparison, int64_t 
            (low <= bound && bound <= high ? CM_EQUAL : 0);
 }
 
+/* The same for a floating-point constant that is beyond what any 64-bit integer converts to. */
+static unsigned possible_real_relations(const struct comparison *comparison)
+{
+    LLVMBool is_rounded;
+    double bound = LLVMConstRealGetDouble(comparison->right, &is_rounded);
+    LLVMValueRef left = comparison->left;
+    if (is_made_floating(left) && width_of(left) >= 32 && width_of(LLVMGetOperand(left, 0)) <= 64 &&
+        (bound > 0x1p64 || bound < -0x1p64))
+        return bound > 0 ? CM_LESS : CM_GREATER;
+    return CM_LESS | CM_EQUAL | CM_GREATER | CM_UNORDERED;
+}
+
 bool get_fixed_truth(LLVMValueRef root, bool *truth)
 {
     if (LLVMIsAConstantInt(root) || calls(root, "llvm.is.constant.")) {
@@ -30,9 +49,15 @@ bool get_fixed_truth(LLVMValueRef root, bool *truth)
     }
     struct comparison comparison;
     int64_t bound;
-    if (!read_comparison(root, &comparison) || !get_constant(comparison.right, &bound))
+    unsigned possible;
+    if (!read_comparison(root, &comparison))
         return false;
-    unsigned possible = possible_relations(&comparison, bound);
+    if (get_constant(comparison.right, &bound))
+        possible = possible_relations(&comparison, bound);
+    else if (LLVMIsAConstantFP(comparison.right))
+        possible = possible_real_relations(&comparison);
+    else
+        return false;
     *truth = (possible & comparison.predicate) != 0;
     return !*truth || (possible & ~comparison.predicate) == 0;
 }
@@ -47,8 +72,8 @@ static LLVMValueRef branch_before(LLVMValueRef phi)
     LLVMBasicBlockRef arm = LLVMGetIncomingBlock(phi, 0);
     while (arm && !is_block_named(arm, "cond.true"))
         arm = LLVMGetPreviousBasicBlock(arm);
-    LLVMUseRef use = arm ? LLVMGetFirstUse(LLVMBasicBlockAsValue(arm)) : NULL;
-    return use && is_conditional_branch(LLVMGetUser(use)) ? LLVMGetUser(use) : NULL;
+    LLVMValueRef branch = arm ? sole_user(LLVMBasicBlockAsValue(arm)) : NULL;
+    return branch && is_conditional_branch(branch) ? branch : NULL;
 }
 
 static bool is_same_choice(LLVMValueRef a, LLVMValueRef b)
@@ -137,26 +162,72 @@ static bool is_power_of_two(LLVMValueRef value)
     return __builtin_popcountll(LLVMConstIntGetZExtValue(value)) == 1;
 }
 
-/* `x & 4 ? 16 : 0` and `x < 0 ? 8 : 0` only move a bit. */
-static bool moves_bit(const struct comparison *test, LLVMValueRef if_true, LLVMValueRef if_false)
+/* `x & 4` or `x < 0`, whose truth can be shifted into place. */
+static bool tests_one_bit(const struct comparison *test)
 {
     if (!is_constant(test->right, 0))
         return false;
-    bool is_bit =
-        opcode_of(test->left) == LLVMAnd && is_power_of_two(LLVMGetOperand(test->left, 1));
-    if ((is_bit && test->predicate == (CM_LESS | CM_GREATER)) || test->predicate == CM_LESS)
-        return is_power_of_two(if_true) && is_constant(if_false, 0);
-    return false;
+    return test->predicate == CM_LESS ||
+           (test->predicate == (CM_LESS | CM_GREATER) && opcode_of(test->left) == LLVMAnd &&
+            is_power_of_two(LLVMGetOperand(test->left, 1)));
 }
 
-/* GCC first moves a conversion to floating point, or arithmetic with a constant, into the arms. */
-static bool has_arms_rewritten(LLVMValueRef result)
+/* The first use of an integer that is more than a widening or the end of an outer ?:. */
+static LLVMValueRef real_user(LLVMValueRef *value)
 {
-    LLVMUseRef use = LLVMGetFirstUse(result);
-    LLVMValueRef user = use ? LLVMGetUser(use) : NULL;
-    return user && (LLVMIsASIToFPInst(user) ||
-                    (LLVMIsABinaryOperator(user) && (LLVMIsAConstant(LLVMGetOperand(user, 0)) ||
-                                                     LLVMIsAConstant(LLVMGetOperand(user, 1)))));
+    LLVMValueRef user = sole_user(*value);
+    while (user && (LLVMIsASExtInst(user) || LLVMIsAZExtInst(user) ||
+                    (LLVMIsAPHINode(user) && is_named(user, "cond")))) {
+        *value = user;
+        user = sole_user(user);
+    }
+    return user;
+}
+
+/* A conversion that an assignment, argument or return implies stands where its operand does. */
+static bool is_implied(LLVMValueRef conversion, LLVMValueRef operand)
+{
+    LLVMValueRef user = sole_user(conversion);
+    return user && (LLVMIsAStoreInst(user) || LLVMIsAReturnInst(user) || callee_of(user)) &&
+           LLVMInstructionGetDebugLoc(conversion) == LLVMInstructionGetDebugLoc(operand);
+}
+
+/* Any other conversion goes into the arms before GCC looks at them, and hides what they are. */
+static bool has_arms_converted(LLVMValueRef result)
+{
+    LLVMValueRef user = real_user(&result);
+    if (!user || !is_integer(result))
+        return false;
+    /* Inside a macro a cast looks implied, and one that narrows is common there. */
+    return (is_made_floating(user) && !is_implied(user, result)) || LLVMIsATruncInst(user) ||
+           LLVMIsAGetElementPtrInst(user);
+}
+
+bool is_branched_on_by_gcc(LLVMValueRef root, LLVMValueRef number)
+{
+    LLVMValueRef user = real_user(&number);
+    if (!user || !LLVMIsABinaryOperator(user))
+        return user && (is_made_floating(user) || LLVMIsAGetElementPtrInst(user));
+    bool is_first = LLVMGetOperand(user, 0) == number;
+    LLVMValueRef other = LLVMGetOperand(user, is_first);
+    if (!LLVMIsAConstantInt(other) || is_constant(other, 0))
+        return false;
+    struct comparison test;
+    bool tests_bit = read_comparison(root, &test) && tests_one_bit(&test);
+    switch (opcode_of(user)) {
+    case LLVMAdd:
+        return true;
+    case LLVMSub:
+        return is_first;
+    case LLVMOr:
+        return !is_constant(other, 1);
+    case LLVMMul:
+        return !is_constant(other, 1) && !(tests_bit && is_power_of_two(other));
+    case LLVMShl:
+        return !(tests_bit && is_first);
+    default:
+        return false;
+    }
 }
 
 /* `result` is the value of a ?: whose arms are given by the truth of the condition's root. */
@@ -167,23 +238,29 @@ static bool is_arithmetic(LLVMValueRef root, LLVMValueRef result, LLVMValueRef i
         return true;
     if (width_of(result) == 32 && ((is_constant(if_true, 1) && is_constant(if_false, 0)) ||
                                    (is_constant(if_true, 0) && is_constant(if_false, 1))))
-        return !has_arms_rewritten(result);
+        return !is_branched_on_by_gcc(root, result);
     struct comparison test;
     if (!read_comparison(root, &test) || is_floating(test.left) || is_floating(result))
+        return false;
+    if (has_arms_converted(result))
         return false;
     struct comparison mirror = mirrored(test);
     return keeps_left(&test, if_true, if_false) || keeps_left(&test, if_false, if_true) ||
            keeps_left(&mirror, if_true, if_false) || keeps_left(&mirror, if_false, if_true) ||
-           moves_bit(&test, if_true, if_false);
+           (tests_one_bit(&test) && is_power_of_two(if_true) && is_constant(if_false, 0));
 }
 
-static bool is_sole_way_into(LLVMBasicBlockRef block)
+static bool has_side_effect(LLVMBasicBlockRef block)
 {
-    return !LLVMGetNextUse(LLVMGetFirstUse(LLVMBasicBlockAsValue(block)));
+    EACH_INSTRUCTION (instruction, block)
+        if (LLVMIsAStoreInst(instruction) ||
+            (LLVMIsACallInst(instruction) && !calls(instruction, "llvm.")))
+            return true;
+    return false;
 }
 
-/* The phi that joins the arms of the ?: that starts at `if_true`, or null. Clang lays out any ?:
- * inside an arm before that join. */
+/* The phi that joins the arms of the ?: that starts at `if_true`, or null if they do more than give
+ * a value. Clang lays out any ?: inside an arm before that join. */
 static LLVMValueRef join_of(LLVMBasicBlockRef if_true)
 {
     unsigned depth = 0;
@@ -191,7 +268,7 @@ static LLVMValueRef join_of(LLVMBasicBlockRef if_true)
         depth += is_block_named(block, "cond.true");
         if (is_block_named(block, "cond.end") && --depth == 0)
             return LLVMIsAPHINode(LLVMGetFirstInstruction(block));
-        if (is_block_named(block, "if.then"))
+        if (has_side_effect(block))
             break;
     }
     return NULL;
@@ -203,7 +280,7 @@ static bool is_arithmetic_branch(LLVMValueRef branch, const struct condition *co
     LLVMBasicBlockRef if_true = LLVMGetSuccessor(branch, first);
     LLVMBasicBlockRef if_false = LLVMGetSuccessor(branch, 1 - first);
     if (!is_block_named(if_true, "cond.true") || !is_block_named(if_false, "cond.false") ||
-        !is_sole_way_into(if_true) || !is_sole_way_into(if_false))
+        !sole_user(LLVMBasicBlockAsValue(if_true)) || !sole_user(LLVMBasicBlockAsValue(if_false)))
         return false;
     LLVMValueRef phi = join_of(if_true);
     if (!phi || LLVMCountIncoming(phi) != 2)

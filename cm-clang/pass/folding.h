@@ -1,4 +1,4 @@
-/* The conditions of the source for which `gcc -O0` emits no branch, so that gcov has none. */
+/* Where `gcc -O0`, and so gcov, has no branch for a condition of the source, or has one more. */
 #ifndef CM_PASS_FOLDING_H
 #define CM_PASS_FOLDING_H
 
@@ -6,6 +6,9 @@
 
 /* Whether the root of a condition has one outcome only; if so, gives it. */
 bool get_fixed_truth(LLVMValueRef root, bool *truth);
+/* Whether GCC turns the use of `number`, which is 1 or 0 as `root` holds, into a choice between
+ * two constants: `x * (x > 0)` into `x * (x > 0 ? 1.0 : 0.0)`. */
+bool is_branched_on_by_gcc(LLVMValueRef root, LLVMValueRef number);
 /* `memory` is a table for all the calls about one function. */
 bool is_folded_by_gcc(const struct decision *decision, struct table *memory);
 

@@ -1,5 +1,4 @@
-/* One function on its way through the pass. The steps come in the order in which they stand here;
- * only the last two change the module. */
+/* One function on its way through the pass. The steps come in the order of their declarations. */
 #ifndef CM_PASS_FUNCTION_H
 #define CM_PASS_FUNCTION_H
 
@@ -60,11 +59,10 @@ void add_references(struct function *function, LLVMValueRef instruction);
 /* Adds the marks, numbers the sites, and finds what follows each side. */
 void find_flow(struct function *function);
 
+/* A function with no code gets a record with no symbol, which stands for its unit. */
 LLVMValueRef emit_record(const struct function *function, bool with_address);
 void emit_probes(const struct function *function, LLVMValueRef record);
 
-/* The record of a unit that may hold no other, so that its source is known. */
-void emit_empty_record(struct unit *unit);
 bool is_record(LLVMValueRef global);
 
 enum record_field {

@@ -126,6 +126,12 @@ bool is_constant(LLVMValueRef value, int64_t number)
     return is_integer(value) && value == LLVMConstInt(LLVMTypeOf(value), number, true);
 }
 
+LLVMValueRef sole_user(LLVMValueRef value)
+{
+    LLVMUseRef use = LLVMGetFirstUse(value);
+    return use && !LLVMGetNextUse(use) ? LLVMGetUser(use) : NULL;
+}
+
 LLVMValueRef without_extensions(LLVMValueRef value)
 {
     while (opcode_of(value) == LLVMZExt || opcode_of(value) == LLVMSExt)

@@ -49,6 +49,8 @@ bool is_floating(LLVMValueRef value);
 bool get_constant(LLVMValueRef value, int64_t *number);
 bool is_constant(LLVMValueRef value, int64_t number);
 
+/* The one instruction that uses the value, or null. */
+LLVMValueRef sole_user(LLVMValueRef value);
 LLVMValueRef without_extensions(LLVMValueRef value);
 /* The object that a pointer points into, as far as casts, offsets and aliases show. */
 LLVMValueRef base_of(LLVMValueRef pointer);

@@ -1,5 +1,6 @@
 /* Gives each function of a module its record and its probes. The pass runs before any optimisation,
  * so that the sites are the conditions of the source, whatever the -O level. */
+#include "cm-clang/pass/decision.h"
 #include "cm-clang/pass/function.h"
 #include "cm-clang/pass/linkage.h"
 #include "cm-clang/pass/plugin.h"
@@ -76,19 +77,23 @@ static void release_function(struct function *function)
     cm_text_release(&function->callees);
 }
 
-static void instrument_function(struct unit *unit, LLVMValueRef code,
-                                const struct table *inline_only)
+/* Returns its record. */
+static LLVMValueRef instrument_function(struct unit *unit, LLVMValueRef code,
+                                        const struct table *inline_only)
 {
     struct function function = {.unit = unit, .code = code};
     function.facts.file = file_of(unit, code);
     function.facts.line = LLVMGetDebugLocLine(code);
     function.facts.flags = flags_of(&function);
+    join_tested_arms(code, unit->builder);
     find_blocks(&function);
     find_sites(&function);
     find_flow(&function);
-    emit_probes(&function, emit_record(&function, may_take_address(&function, inline_only)));
+    LLVMValueRef record = emit_record(&function, may_take_address(&function, inline_only));
+    emit_probes(&function, record);
     forget_purity(code);
     release_function(&function);
+    return record;
 }
 
 static bool exports_variable(LLVMModuleRef module)
@@ -99,20 +104,29 @@ static bool exports_variable(LLVMModuleRef module)
     return false;
 }
 
+/* The optimiser may remove every call of a static function, which gcov still counts. Its record
+ * lasts all the same, but not under LTO: there it would keep what only dead code refers to. */
 static void instrument_unit(struct unit *unit)
 {
     struct table inline_only = find_inline_only(unit->module);
-    bool has_lasting_record = false;
+    LLVMValueRef *kept = NULL;
+    size_t kept_count = 0;
+    bool exports_function = false;
     declare_unit(unit);
     EACH_FUNCTION (function, unit->module) {
-        if (is_instrumentable(function)) {
-            instrument_function(unit, function, &inline_only);
-            has_lasting_record |= !is_discardable(function);
-        }
+        if (!is_instrumentable(function))
+            continue;
+        LLVMValueRef record = instrument_function(unit, function, &inline_only);
+        exports_function |= !is_discardable(function);
+        if (is_local(function) && !unit->is_for_lto)
+            CM_APPEND(kept, kept_count, record);
     }
-    if (!has_lasting_record && exports_variable(unit->module))
-        emit_empty_record(unit);
+    /* A unit of variables alone needs a record too, so that its source is known. */
+    if (!exports_function && exports_variable(unit->module))
+        CM_APPEND(kept, kept_count, emit_record(&(struct function){.unit = unit}, false));
+    keep_in_object(unit->module, kept, kept_count);
     emit_unit(unit);
+    cm_release(kept);
     table_release(&inline_only);
 }
 

@@ -63,10 +63,10 @@ void hide_memory_effects(LLVMValueRef call)
     unwrap<CallBase>(call)->setOnlyAccessesInaccessibleMemory();
 }
 
-void keep_in_object(LLVMValueRef global)
+void keep_in_object(LLVMModuleRef module, LLVMValueRef *globals, size_t count)
 {
-    auto *value = unwrap<GlobalValue>(global);
-    appendToCompilerUsed(*value->getParent(), {value});
+    if (count > 0)
+        appendToCompilerUsed(*unwrap(module), {unwrap<GlobalValue>(globals, count), count});
 }
 
 bool is_library_function(LLVMValueRef function)

@@ -4,6 +4,7 @@
 
 #include <llvm-c/Types.h>
 #include <stdbool.h>
+#include <stddef.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -22,8 +23,8 @@ void weaken_spare_references(LLVMModuleRef module);
 LLVMBasicBlockRef insert_rare_block(LLVMValueRef condition, LLVMValueRef anchor);
 /* Says that the call touches no memory of the program. */
 void hide_memory_effects(LLVMValueRef call);
-/* Keeps an unused global until the link. */
-void keep_in_object(LLVMValueRef global);
+/* Keeps globals from the optimiser, though not from the linker. */
+void keep_in_object(LLVMModuleRef module, LLVMValueRef *globals, size_t count);
 /* Whether the back end may itself emit a call of this function. */
 bool is_library_function(LLVMValueRef function);
 /* These two need a module with debug information. */

@@ -210,11 +210,6 @@ LLVMValueRef emit_record(const struct function *function, bool with_address)
     return record;
 }
 
-void emit_empty_record(struct unit *unit)
-{
-    keep_in_object(emit_record(&(struct function){.unit = unit}, false));
-}
-
 bool is_record(LLVMValueRef global)
 {
     const char *section = LLVMIsAGlobalVariable(global) ? LLVMGetSection(global) : NULL;

@@ -1,4 +1,5 @@
 /* Finds the sites of a function, in the order of its code. */
+#include "cm-clang/pass/decision.h"
 #include "cm-clang/pass/folding.h"
 #include "cm-clang/pass/function.h"
 #include "rt/base/memory.h"
@@ -118,9 +119,6 @@ static void add_branch(struct scan *scan, LLVMValueRef anchor, const struct deci
     if (is_fixed(root))
         return;
     bool is_counted = !is_folded_by_gcc(decision, &scan->folding);
-    /* The probe comes before the instruction that takes its answer. */
-    if (LLVMIsAZExtInst(decision->user))
-        anchor = decision->user;
     struct site *site = add_test(scan->function, CM_SITE_BRANCH, root, anchor);
     site->decision = *decision;
     if (is_counted)

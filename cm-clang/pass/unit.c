@@ -92,6 +92,8 @@ static void read_option(struct unit *unit, const char *option)
     static const char *const directories[] = {"-isystem", "-idirafter", "-cxx-isystem",
                                               "-isystem-after", "-stdlib++-isystem"};
     const char *value;
+    if (cm_starts_with(option, "-flto") || strcmp(option, "-fno-lto") == 0)
+        unit->is_for_lto = cm_starts_with(option, "-flto");
     for (size_t i = 0; i < CM_COUNT(maps); i++)
         if ((value = value_of(unit, option, maps[i])) && strchr(value, '='))
             CM_APPEND(unit->prefix_maps, unit->prefix_map_count, value);

@@ -19,6 +19,7 @@ struct unit {
     char *directory, *source;
     struct cm_text options; /* each ends in a zero byte */
     uint32_t option_count;
+    bool is_for_lto;
 
     const char **prefix_maps; /* each OLD=NEW */
     char **system_directories;

@@ -12,10 +12,11 @@
      (condition) ? (void)0 : (void)__builtin_annotation(0, "cm_assume fails"),                     \
      (void)__builtin_annotation(0, "cm_assume ends"))
 #elif defined(__GNUC__)
-/* GCC drops the branches of an empty if, so gcov does not count them. */
+/* So that gcov counts no branch here: a condition with no side effect (which is when the bitwise
+ * and is a constant) is skipped, and an empty if loses its last test. */
 #define cm_assume(condition)                                                                       \
     __extension__({                                                                                \
-        if (condition) {                                                                           \
+        if (!__builtin_constant_p(!(condition)&0) && (condition)) {                                \
         }                                                                                          \
     })
 #else
