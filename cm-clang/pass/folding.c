@@ -198,9 +198,10 @@ static bool has_arms_converted(LLVMValueRef result)
     LLVMValueRef user = real_user(&result);
     if (!user || !is_integer(result))
         return false;
-    /* Inside a macro a cast looks implied, and one that narrows is common there. */
-    return (is_made_floating(user) && !is_implied(user, result)) || LLVMIsATruncInst(user) ||
-           LLVMIsAGetElementPtrInst(user);
+    /* Inside a macro a cast looks implied, and one to char or short is common there. */
+    if (is_made_floating(user) || LLVMIsATruncInst(user))
+        return !is_implied(user, result) || width_of(user) < 32;
+    return LLVMIsAGetElementPtrInst(user);
 }
 
 bool is_branched_on_by_gcc(LLVMValueRef root, LLVMValueRef number)

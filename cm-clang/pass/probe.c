@@ -120,6 +120,24 @@ static bool is_steered(const struct site *site)
     return site->truth && site->facts.operands == CM_OPERANDS_FLOAT;
 }
 
+/* A comparison that inlining makes constant is not steered, so that the calls it guards still
+ * vanish: they may be to functions that do not exist. The test for that keeps the optimiser from
+ * splitting loops, so a function that calls nothing goes without it. */
+static LLVMValueRef build_steered(const struct prober *prober, const struct site *site,
+                                  LLVMValueRef answer)
+{
+    static const char name[] = "llvm.is.constant";
+    LLVMValueRef steered = LLVMBuildIsNotNull(prober->builder, answer, ""), truth = site->truth;
+    if (prober->function->callees.size == 0)
+        return steered;
+    LLVMTypeRef type = LLVMTypeOf(truth);
+    LLVMValueRef test = LLVMGetIntrinsicDeclaration(
+        prober->function->unit->module, LLVMLookupIntrinsicID(name, sizeof name - 1), &type, 1);
+    LLVMValueRef is_fixed =
+        LLVMBuildCall2(prober->builder, LLVMGlobalGetValueType(test), test, &truth, 1, "");
+    return LLVMBuildSelect(prober->builder, is_fixed, truth, steered, "");
+}
+
 /* Makes the code after a comparison use the value of a new phi, which has no operands yet. */
 static LLVMValueRef divert_truth(const struct prober *prober, const struct site *site,
                                  LLVMValueRef anchor)
@@ -149,7 +167,7 @@ static LLVMValueRef emit_group(const struct prober *prober, const struct site *f
         build_call(prober, first);
     LLVMValueRef answer = build_call(prober, site);
     if (phi) {
-        LLVMValueRef values[] = {site->truth, LLVMBuildIsNotNull(prober->builder, answer, "")};
+        LLVMValueRef values[] = {site->truth, build_steered(prober, site, answer)};
         LLVMAddIncoming(phi, values, (LLVMBasicBlockRef[]){before, rare}, 2);
     }
     return LLVMGetBasicBlockTerminator(before);

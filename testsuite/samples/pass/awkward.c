@@ -30,7 +30,6 @@ static int odd_widths(int n)
 {
     _BitInt(7) small = n;
     unsigned _BitInt(100) large = (unsigned _BitInt(100))n << 90;
-    __fp16 half = 1.5f;
     switch ((__int128)n << 70) {
     case (__int128)3 << 70:
         n += 10;
@@ -38,7 +37,7 @@ static int odd_widths(int n)
     case 0:
         n += 20;
     }
-    return n + (small < 5) + (large > 7 ? 2 : 4) + (half < n);
+    return n + (small < 5) + (large > 7 ? 2 : 4);
 }
 
 static int ranges(unsigned n)

@@ -56,7 +56,8 @@ static bool leads_to(const struct cm_facts *facts, struct cm_side side, uint32_t
                              leads_to(facts, facts->sides[facts->sites[next].first_side], site)))
             return true;
     }
-    return false;
+    /* A call that does not return, such as longjmp, also ends the function's run. */
+    return site == CM_NONE && side.next_count == 0;
 }
 
 static uint32_t side_of(const struct cm_facts *facts, uint32_t tag, int64_t value)
@@ -76,7 +77,7 @@ static void check_flow(struct cm_record *record, uint32_t site)
 {
     const struct cm_facts *facts = record->facts;
     const struct cm_side *last = record->first_tag ? &facts->sides[record->first_tag - 1] : NULL;
-    bool may_start = !last || leads_to(facts, *last, CM_NONE) || last->next_count == 0;
+    bool may_start = !last || leads_to(facts, *last, CM_NONE);
     if (!(last && leads_to(facts, *last, site)) &&
         !(may_start && leads_to(facts, facts->start, site)))
         fail(facts, site, "the graph does not lead here");
