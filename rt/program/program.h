@@ -52,8 +52,8 @@ struct cm_program {
 };
 
 /* Describes the running process, and sets each record's first_tag to twice its function's
- * first_site. With no records (a GCC build), each signature that has an address becomes a function
- * without sites, whose key is the signature's `name`. */
+ * first_site. If signatures have addresses (a GCC build), records are ignored: each such signature
+ * becomes a function without sites, whose key is the signature's `name`. */
 struct cm_program *cm_program_load(const struct cm_harness *harness);
 
 /* The side that a probe's tag and left operand stand for. */
