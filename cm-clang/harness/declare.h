@@ -15,8 +15,8 @@ struct cm_declarations {
     bool hides_pointees; /* every pointer is `void *` */
     /* Private. */
     struct cm_map tags, names;
-    const struct cm_type **pending;
-    size_t pending_count;
+    const struct cm_type **tagged;
+    size_t tagged_count, defined_count;
 };
 
 /* Adds `declarator` with its type: "double (*m)[4]" for "m", or the type alone for "". A null type
