@@ -4,13 +4,14 @@
 #include "cm-clang/support/paths.h"
 #include "cm-run/cover/flags.h"
 #include "rt/base/memory.h"
+#include "rt/program/map.h"
 
 #include <string.h>
 
 struct join {
     const struct cm_program *program;
-    json_t *function_numbers; /* by "SYMBOL PATH" */
-    json_t *own_files;        /* the paths that hold a function which is not left out */
+    struct cm_map functions; /* by "SYMBOL PATH" */
+    struct cm_map own_files; /* the paths that hold a function which is not left out */
     struct cm_arguments system_folders;
 };
 
@@ -34,14 +35,14 @@ static void add_system_folders(const struct cm_unit *unit, struct cm_arguments *
 
 static struct join join_begin(const struct cm_program *program)
 {
-    struct join join = {program, json_object(), json_object(), {0}};
+    struct join join = {.program = program};
     for (uint32_t i = 0; i < program->function_count; i++) {
         const struct cm_function *function = &program->functions[i];
         char *path = cm_path_real(NULL, function->file);
         char *key = cm_format("%s %s", function->symbol, path);
-        json_object_set_new_nocheck(join.function_numbers, key, json_integer(i));
+        *cm_map_place(&join.functions, CM_STRING_KEY(key)) = &program->functions[i];
         if (!function->is_left_out)
-            json_object_set_new_nocheck(join.own_files, path, json_true());
+            cm_map_add(&join.own_files, CM_STRING_KEY(path));
         cm_release(key);
         cm_release(path);
     }
@@ -56,15 +57,15 @@ static const struct cm_function *find_searched(const struct join *join,
                                                const struct cm_gcov_function *function)
 {
     char *key = cm_format("%s %s", function->symbol, function->file);
-    const json_t *number = json_object_get(join->function_numbers, key);
+    const struct cm_function *searched = cm_map_get(&join->functions, CM_STRING_KEY(key));
     cm_release(key);
-    return number ? &join->program->functions[json_integer_value(number)] : NULL;
+    return searched;
 }
 
 /* Whether it is a system header of which the program has adopted nothing. */
 static bool is_foreign(const struct join *join, const char *path)
 {
-    if (json_object_get(join->own_files, path))
+    if (cm_map_get(&join->own_files, CM_STRING_KEY(path)))
         return false;
     for (size_t i = 0; i < join->system_folders.count; i++)
         if (cm_path_within(join->system_folders.items[i], path))
@@ -186,7 +187,7 @@ void cm_figures_choose(struct cm_figures *figures, const struct cm_program *prog
     }
     figures->file_count = kept;
     cm_release(choices);
-    json_decref(join.function_numbers);
-    json_decref(join.own_files);
+    cm_map_release(&join.functions);
+    cm_map_release(&join.own_files);
     cm_arguments_release(&join.system_folders);
 }

@@ -5,6 +5,7 @@
 #include "cm-run/scratch.h"
 #include "rt/base/file.h"
 #include "rt/base/memory.h"
+#include "rt/program/map.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -48,7 +49,7 @@ static char *ask_version(const struct cm_gcc *gcc)
 bool cm_gcc_find(const char *name, struct cm_gcc *gcc, struct cm_text *error)
 {
     struct cm_arguments words = {0};
-    *gcc = (struct cm_gcc){.verdicts = json_object()};
+    *gcc = (struct cm_gcc){0};
     name = name ? name : "gcc";
     char *path = cm_program_path(name);
     if (!path)
@@ -130,10 +131,9 @@ static bool takes_flag(struct cm_gcc *gcc, const char *language, const char *dir
     char *spelling =
         cm_format("%s%s%s", flag->words[0], has_value ? " " : "", has_value ? flag->words[1] : "");
     char *key = cm_format("%s %s", language, spelling);
-    if (!json_object_get(gcc->verdicts, key))
-        json_object_set_new_nocheck(gcc->verdicts, key,
-                                    json_boolean(try_flag(gcc, language, directory, flag)));
-    bool taken = json_is_true(json_object_get(gcc->verdicts, key));
+    if (cm_map_add(&gcc->tried, CM_STRING_KEY(key)) && !try_flag(gcc, language, directory, flag))
+        cm_map_add(&gcc->refused, CM_STRING_KEY(key));
+    bool taken = !cm_map_get(&gcc->refused, CM_STRING_KEY(key));
     if (!taken && !cm_arguments_contain(&gcc->dropped, spelling))
         cm_arguments_add(&gcc->dropped, spelling);
     cm_release(key);

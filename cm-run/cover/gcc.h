@@ -3,14 +3,13 @@
 #define CM_COVER_GCC_H
 
 #include "cm-clang/support/process.h"
-
-#include <jansson.h>
+#include "rt/program/map.h"
 
 struct cm_gcc {
-    struct cm_arguments command; /* with an absolute path first */
-    char *version;               /* "12.2.0" */
-    json_t *verdicts;            /* whether it takes each flag that was tried */
-    struct cm_arguments dropped; /* those that it does not */
+    struct cm_arguments command;  /* with an absolute path first */
+    char *version;                /* "12.2.0" */
+    struct cm_map tried, refused; /* flags, each after its language */
+    struct cm_arguments dropped;  /* the refused ones, for a note */
 };
 
 /* `name` is a command such as "gcc-13" or "ccache gcc", or null for gcc. On failure it adds the

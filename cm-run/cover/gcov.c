@@ -3,7 +3,9 @@
 
 #include "cm-clang/support/paths.h"
 #include "rt/base/memory.h"
+#include "rt/program/map.h"
 
+#include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -12,8 +14,8 @@ enum { UNITS_PER_GCOV = 32 };
 
 struct reader {
     struct cm_figures *figures;
-    json_t *file_numbers;     /* by path */
-    json_t *function_numbers; /* within its file, by "SYMBOL PATH" */
+    struct cm_map file_numbers; /* by path */
+    struct cm_map functions;    /* by "SYMBOL PATH" */
 };
 
 static const char *string_member(const json_t *object, const char *name)
@@ -34,32 +36,27 @@ static struct cm_gcov_file *file_named(struct reader *reader, const char *direct
 {
     struct cm_figures *figures = reader->figures;
     char *path = cm_path_real(directory, name);
-    const json_t *number = json_object_get(reader->file_numbers, path);
-    if (number) {
+    uint32_t number = cm_map_number(&reader->file_numbers, CM_STRING_KEY(path));
+    if (number == figures->file_count)
+        CM_APPEND(figures->files, figures->file_count, (struct cm_gcov_file){.path = path});
+    else
         cm_release(path);
-        return &figures->files[json_integer_value(number)];
-    }
-    json_object_set_new_nocheck(reader->file_numbers, path,
-                                json_integer((json_int_t)figures->file_count));
-    CM_APPEND(figures->files, figures->file_count, (struct cm_gcov_file){.path = path});
-    return &figures->files[figures->file_count - 1];
+    return &figures->files[number];
 }
 
 static struct cm_gcov_function *function_named(struct reader *reader, struct cm_gcov_file *file,
                                                const char *symbol)
 {
     char *key = cm_format("%s %s", symbol, file->path);
-    if (!json_object_get(reader->function_numbers, key)) {
-        struct cm_gcov_function function = {.symbol = cm_duplicate_string(symbol),
-                                            .file = file->path};
-        function.name = function.symbol;
-        json_object_set_new_nocheck(reader->function_numbers, key,
-                                    json_integer((json_int_t)file->function_count));
-        CM_APPEND(file->functions, file->function_count, cm_duplicate(&function, sizeof function));
-    }
-    json_int_t number = json_integer_value(json_object_get(reader->function_numbers, key));
+    void **place = cm_map_place(&reader->functions, CM_STRING_KEY(key));
     cm_release(key);
-    return file->functions[number];
+    if (!*place) {
+        struct cm_gcov_function *function = *place = CM_NEW(struct cm_gcov_function, 1);
+        function->name = function->symbol = cm_duplicate_string(symbol);
+        function->file = file->path;
+        CM_APPEND(file->functions, file->function_count, function);
+    }
+    return *place;
 }
 
 static void read_function(struct reader *reader, struct cm_gcov_file *file, const json_t *object)
@@ -192,7 +189,7 @@ static struct cm_process *gcov_commands(const struct cm_rebuild *rebuild, size_t
 bool cm_figures_read(const struct cm_rebuild *rebuild, struct cm_figures *figures,
                      struct cm_text *error)
 {
-    struct reader reader = {figures, json_object(), json_object()};
+    struct reader reader = {.figures = figures};
     size_t count;
     struct cm_process *commands = gcov_commands(rebuild, &count);
     bool succeeded = true;
@@ -206,8 +203,8 @@ bool cm_figures_read(const struct cm_rebuild *rebuild, struct cm_figures *figure
         merge_copies(&figures->files[i]);
     if (figures->file_count)
         qsort(figures->files, figures->file_count, sizeof *figures->files, compare_files);
-    json_decref(reader.file_numbers);
-    json_decref(reader.function_numbers);
+    cm_map_release(&reader.file_numbers);
+    cm_map_release(&reader.functions);
     cm_release(commands);
     return succeeded;
 }

@@ -7,6 +7,7 @@
 #include "cm-run/cover/lcov.h"
 #include "rt/base/file.h"
 #include "rt/base/memory.h"
+#include "rt/program/map.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -19,7 +20,7 @@
 struct plan {
     const char *folder;
     struct cm_arguments sources, names; /* what to copy, and to where in the folder */
-    json_t *stems;                      /* of the gcov files planned so far */
+    struct cm_map stems;                /* of the gcov files planned so far */
 };
 
 static _Noreturn void refuse_writing(const char *path)
@@ -74,13 +75,12 @@ static char *free_stem(struct plan *plan, const char *source)
     const char *name = cm_base_name(source), *dot = strrchr(name, '.');
     int size = (int)(dot ? (size_t)(dot - name) : strcspn(name, "\n"));
     char *stem = cm_format("%.*s", size, name);
-    for (int number = 2; json_object_get(plan->stems, stem) ||
+    for (int number = 2; !cm_map_add(&plan->stems, CM_STRING_KEY(stem)) ||
                          exists(plan->folder, stem, ".gcno") || exists(plan->folder, stem, ".gcda");
          number++) {
         cm_release(stem);
         stem = cm_format("%.*s-%d", size, name, number);
     }
-    json_object_set_new_nocheck(plan->stems, stem, json_true());
     return stem;
 }
 
@@ -144,7 +144,7 @@ static char *free_html_name(const char *folder)
 const char *cm_results_write(const char *folder, const struct cm_rebuild *rebuild,
                              const struct cm_figures *figures, bool with_html)
 {
-    struct plan plan = {.folder = folder, .stems = json_object()};
+    struct plan plan = {.folder = folder};
     char *manifest = cm_format("%s/" MANIFEST, folder), *tracefile = cm_lcov_write(figures);
     char *pages = with_html ? cm_lcov_render(tracefile, cm_base_name(rebuild->target->name)) : NULL;
     remove_earlier_results(folder, manifest);
@@ -157,6 +157,6 @@ const char *cm_results_write(const char *folder, const struct cm_rebuild *rebuil
     carry_out(&plan, manifest);
     cm_arguments_release(&plan.sources);
     cm_arguments_release(&plan.names);
-    json_decref(plan.stems);
+    cm_map_release(&plan.stems);
     return pages ? cm_format("%s/%s/index.html", folder, html) : NULL;
 }

@@ -5,6 +5,7 @@
 #include "cm-clang/support/binary.h"
 #include "cm-run/scratch.h"
 #include "rt/base/memory.h"
+#include "rt/program/map.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -23,10 +24,10 @@ struct table {
 
 struct objects {
     struct cm_rebuild *rebuild;
-    struct table *tables;       /* for each unit */
-    struct cm_arguments *edits; /* for each unit, objcopy's options */
-    json_t *definitions;        /* of each global name, how many units define it, weak ones too */
-    json_t *unit_numbers;       /* by id */
+    struct table *tables;             /* for each unit */
+    struct cm_arguments *edits;       /* for each unit, objcopy's options */
+    struct cm_map defined, redefined; /* the global names that one unit defines, and a second */
+    struct cm_map unit_numbers;       /* by address */
 };
 
 static int compare_symbols(const void *first, const void *second)
@@ -77,26 +78,22 @@ static bool is_exported(const struct cm_symbol *symbol)
     return symbol && symbol->is_defined && !symbol->is_local;
 }
 
-static json_int_t number_of(const json_t *numbers, const char *name)
-{
-    return json_integer_value(json_object_get(numbers, name));
-}
-
 static struct objects objects_open(struct cm_rebuild *rebuild)
 {
-    struct objects objects = {rebuild, CM_NEW(struct table, rebuild->unit_count),
-                              CM_NEW(struct cm_arguments, rebuild->unit_count), json_object(),
-                              json_object()};
+    struct objects objects = {.rebuild = rebuild,
+                              .tables = CM_NEW(struct table, rebuild->unit_count),
+                              .edits = CM_NEW(struct cm_arguments, rebuild->unit_count)};
     for (size_t i = 0; i < rebuild->unit_count; i++) {
         struct cm_rebuilt_unit *built = &rebuild->units[i];
         built->object = cm_format("%s.o", built->stem);
         struct table table = objects.tables[i] = table_open(built->object);
-        json_object_set_new(objects.unit_numbers, built->unit->id, json_integer((json_int_t)i));
-        for (const struct cm_symbol *symbol = table.symbols; table.count--; symbol++)
-            if (is_exported(symbol))
-                json_object_set_new_nocheck(
-                    objects.definitions, symbol->name,
-                    json_integer(number_of(objects.definitions, symbol->name) + 1));
+        cm_map_number(&objects.unit_numbers, CM_KEY(built->unit));
+        for (size_t j = 0; j < table.count; j++) {
+            const char *name = table.symbols[j].name;
+            if (is_exported(&table.symbols[j]) &&
+                !cm_map_add(&objects.defined, CM_STRING_KEY(name)))
+                cm_map_add(&objects.redefined, CM_STRING_KEY(name));
+        }
     }
     return objects;
 }
@@ -109,8 +106,9 @@ static void objects_close(struct objects *objects)
     }
     cm_release(objects->tables);
     cm_release(objects->edits);
-    json_decref(objects->definitions);
-    json_decref(objects->unit_numbers);
+    cm_map_release(&objects->defined);
+    cm_map_release(&objects->redefined);
+    cm_map_release(&objects->unit_numbers);
 }
 
 static void rename_in_module(struct objects *objects, size_t module, const char *name)
@@ -143,7 +141,7 @@ static void separate_module(struct objects *objects, size_t module)
         for (size_t j = 0; j < table->count && objects->rebuild->units[i].module == module; j++) {
             const struct cm_symbol *symbol = &table->symbols[j];
             if (is_exported(symbol) && !symbol->is_weak &&
-                number_of(objects->definitions, symbol->name) > 1 &&
+                cm_map_get(&objects->redefined, CM_STRING_KEY(symbol->name)) &&
                 !library_exports(&library, symbol->name))
                 rename_in_module(objects, module, symbol->name);
         }
@@ -154,13 +152,14 @@ static void separate_module(struct objects *objects, size_t module)
 static const char *expose(struct objects *objects, const struct cm_function *function,
                           size_t number)
 {
-    size_t unit = (size_t)number_of(objects->unit_numbers, function->unit->id);
+    size_t unit = cm_map_number(&objects->unit_numbers, CM_KEY(function->unit));
     const struct cm_symbol *symbol = table_find(&objects->tables[unit], function->symbol, NULL);
-    json_int_t definitions = number_of(objects->definitions, function->symbol);
+    bool is_defined = cm_map_get(&objects->defined, CM_STRING_KEY(function->symbol));
+    bool is_redefined = cm_map_get(&objects->redefined, CM_STRING_KEY(function->symbol));
     if (!symbol || !symbol->section)
-        return definitions && !(function->flags & CM_FUNCTION_STATIC) ? function->symbol : NULL;
+        return is_defined && !(function->flags & CM_FUNCTION_STATIC) ? function->symbol : NULL;
     /* The linker discards all copies of an inline function but one, and any other name for them. */
-    if (!symbol->is_local && (definitions == 1 || function->flags & CM_FUNCTION_INLINE))
+    if (!symbol->is_local && (!is_redefined || function->flags & CM_FUNCTION_INLINE))
         return function->symbol;
     char *alias = cm_format("__cm_function_%zu", number);
     cm_arguments_printf(&objects->edits[unit], "--add-symbol=%s=%s:0x%" PRIx64 ",global,function",

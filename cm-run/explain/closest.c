@@ -3,23 +3,18 @@
 #include "cm-run/scratch.h"
 #include "rt/base/memory.h"
 #include "rt/corpus/store.h"
+#include "rt/program/map.h"
 
 #include <inttypes.h>
 #include <string.h>
 
 struct inquiry {
     const struct cm_program *program;
-    json_t *function_numbers; /* by key */
-    bool *has_inputs;         /* by function; one that -x names has none, and is not run */
+    struct cm_map functions; /* by key */
+    struct cm_map entries;   /* by key, those with inputs; one that -x names is not to run */
     struct cm_approach **by_side;
     struct cm_input_files files;
 };
-
-static const struct cm_function *function_keyed(const struct inquiry *inquiry, const char *key)
-{
-    const json_t *number = key ? json_object_get(inquiry->function_numbers, key) : NULL;
-    return number ? &inquiry->program->functions[json_integer_value(number)] : NULL;
-}
 
 /* The approach for an item of a record's "open", or null if that side is not open. */
 static struct cm_approach *approach_noted(const struct inquiry *inquiry,
@@ -42,9 +37,9 @@ static void add_noted_input(struct inquiry *inquiry, const struct cm_function *f
     if (!approach ||
         json_unpack(item, "{ssssss}", "entry", &key, "input", &input, "reason", &reason) != 0)
         return;
-    const struct cm_function *entry = function_keyed(inquiry, key);
+    const struct cm_function *entry = cm_map_get(&inquiry->entries, CM_STRING_KEY(key));
     approach->is_stateful = strcmp(reason, "stateful") == 0;
-    if (!entry || !inquiry->has_inputs[entry - inquiry->program->functions])
+    if (!entry)
         return;
     struct cm_text content = {0};
     cm_text_put(&content, input);
@@ -62,7 +57,8 @@ static void add_noted_inputs(struct inquiry *inquiry, const char *corpus)
         return;
     }
     for (size_t i = 0; i < records.count; i++) {
-        const struct cm_function *function = function_keyed(inquiry, records.items[i].key);
+        const struct cm_function *function =
+            cm_map_get(&inquiry->functions, CM_STRING_KEY(records.items[i].key));
         json_t *record = json_loads(records.items[i].json, 0, NULL);
         const json_t *open = json_object_get(record, "open");
         for (size_t j = 0; function && j < json_array_size(open); j++)
@@ -131,23 +127,23 @@ struct cm_approach *cm_approaches_find(const struct cm_target *target, const cha
 {
     const struct cm_program *program = target->program;
     struct cm_approach *approaches = CM_NEW(struct cm_approach, causes->count);
-    struct inquiry inquiry = {
-        program,
-        json_object(),
-        CM_NEW(bool, program->function_count),
-        CM_NEW(struct cm_approach *, program->side_count),
-        {cm_duplicate(stored->items, stored->count * sizeof *stored->items), stored->count}};
+    struct inquiry inquiry = {.program = program,
+                              .by_side = CM_NEW(struct cm_approach *, program->side_count)};
     for (uint32_t i = 0; i < program->function_count; i++)
-        json_object_set_new(inquiry.function_numbers, program->functions[i].key, json_integer(i));
-    for (size_t i = 0; i < stored->count; i++)
-        inquiry.has_inputs[stored->items[i].function - program->functions] = true;
+        *cm_map_place(&inquiry.functions, CM_STRING_KEY(program->functions[i].key)) =
+            &program->functions[i];
+    for (size_t i = 0; i < stored->count; i++) {
+        const struct cm_function *entry = stored->items[i].function;
+        *cm_map_place(&inquiry.entries, CM_STRING_KEY(entry->key)) = (void *)entry;
+        CM_APPEND(inquiry.files.items, inquiry.files.count, stored->items[i]);
+    }
     for (size_t i = 0; i < causes->count; i++)
         if (causes->items[i].kind == CM_CAUSE_SIDE)
             inquiry.by_side[causes->items[i].side] = &approaches[i];
     add_noted_inputs(&inquiry, corpus);
     consider_all(&inquiry, watch(target, causes, &inquiry.files, no_sandbox), stored->count);
     cm_release(inquiry.by_side);
-    cm_release(inquiry.has_inputs);
-    json_decref(inquiry.function_numbers);
+    cm_map_release(&inquiry.functions);
+    cm_map_release(&inquiry.entries);
     return approaches;
 }

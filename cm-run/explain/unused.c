@@ -5,12 +5,19 @@
 #include "cm-run/cover/compile.h"
 #include "cm-run/cover/report.h"
 #include "rt/base/file.h"
+#include "rt/base/memory.h"
+#include "rt/program/map.h"
 
 #include <ctype.h>
 #include <string.h>
 
+static char *key_of(const char *path, const char *name, size_t size)
+{
+    return cm_format("%.*s %s", (int)size, name, path);
+}
+
 /* Whether the declaration that starts at `text` is of a function that is not in `known`. */
-static bool declares_unknown(const char *text, const json_t *known)
+static bool declares_unknown(const char *path, const char *text, const struct cm_map *known)
 {
     const char *end = text + strcspn(text, "(;={");
     if (*end != '(')
@@ -20,49 +27,42 @@ static bool declares_unknown(const char *text, const json_t *known)
     const char *name = end;
     while (name > text && (isalnum((unsigned char)name[-1]) || name[-1] == '_'))
         name--;
-    return !json_object_getn(known, name, (size_t)(end - name));
+    char *key = key_of(path, name, (size_t)(end - name));
+    bool is_known = cm_map_get(known, CM_STRING_KEY(key));
+    cm_release(key);
+    return !is_known;
 }
 
-static bool file_is_suspect(const char *path, const json_t *known)
+static bool file_is_suspect(const char *path, const struct cm_map *known)
 {
     struct cm_text content = {0};
     cm_file_read(path, SIZE_MAX / 8, &content);
     const char *text = cm_text_string(&content);
-    while ((text = strstr(text, "static")) && !declares_unknown(text, known))
+    while ((text = strstr(text, "static")) && !declares_unknown(path, text, known))
         text++;
     bool is_suspect = text != NULL;
     cm_text_release(&content);
     return is_suspect;
 }
 
-/* An object for each file, whose keys are its functions' names. */
-static json_t *list_names(const struct cm_program *program)
-{
-    json_t *files = json_object();
-    for (uint32_t i = 0; i < program->function_count; i++) {
-        const struct cm_function *function = &program->functions[i];
-        if (!json_object_get(files, function->file))
-            json_object_set_new_nocheck(files, function->file, json_object());
-        json_object_set_new_nocheck(json_object_get(files, function->file), function->name,
-                                    json_true());
-    }
-    return files;
-}
-
 static void add_suspects(const struct cm_program *program, struct cm_rebuild *rebuild)
 {
-    json_t *names_by_file = list_names(program);
+    struct cm_map known = {0};
+    for (uint32_t i = 0; i < program->function_count; i++) {
+        const struct cm_function *function = &program->functions[i];
+        char *key = key_of(function->file, function->name, strlen(function->name));
+        cm_map_add(&known, CM_STRING_KEY(key));
+        cm_release(key);
+    }
     for (uint32_t i = 0; i < program->unit_count; i++) {
         const struct cm_unit *unit = program->units[i];
         bool is_suspect = false;
-        for (uint32_t j = 0; j < unit->file_count && !is_suspect; j++) {
-            json_t *known = json_object_get(names_by_file, unit->files[j].path);
-            is_suspect = file_is_suspect(unit->files[j].path, known);
-        }
+        for (uint32_t j = 0; j < unit->file_count && !is_suspect; j++)
+            is_suspect = file_is_suspect(unit->files[j].path, &known);
         if (is_suspect)
             cm_rebuild_add(rebuild, unit);
     }
-    json_decref(names_by_file);
+    cm_map_release(&known);
 }
 
 void cm_unused_describe(const struct cm_target *target, const struct cm_selection *selection,
