@@ -1,0 +1,103 @@
+#include "cm-run/export/plan.h"
+
+#include "cm-clang/support/paths.h"
+#include "rt/base/file.h"
+#include "rt/base/memory.h"
+#include "rt/corpus/folder.h"
+
+#include <ctype.h>
+#include <errno.h>
+
+bool cm_needs_source(const struct cm_function *function)
+{
+    return function->flags & (CM_FUNCTION_STATIC | CM_FUNCTION_INLINE);
+}
+
+bool cm_is_includable(const struct cm_plan *plan, const struct cm_planned_source *source)
+{
+    const char *path = cm_path_within(plan->root, source->path);
+    return !strchr(path, '"') && !strstr(path, "??");
+}
+
+char *cm_identifier(const char *name)
+{
+    struct cm_text identifier = {0};
+    for (const unsigned char *next = (const unsigned char *)name; *next; next++) {
+        bool looks_escaped = *next == '_' && next[1] == 'X';
+        if ((isalnum(*next) || *next == '_') && !looks_escaped)
+            cm_text_add(&identifier, next, 1);
+        else
+            cm_text_printf(&identifier, "_X%02x", *next);
+    }
+    return identifier.bytes;
+}
+
+char *cm_tested_symbol(const struct cm_function *function)
+{
+    if (!cm_needs_source(function))
+        return cm_duplicate_string(function->symbol);
+    return cm_format("cm_static_%s", cm_identifier(function->key));
+}
+
+void cm_fixed_read(const char *name, struct cm_text *content)
+{
+    char *path = cm_library_path(name);
+    if (!cm_file_read(path, CM_MAX_INPUT_FILE, content))
+        cm_fail("cannot read %s: %s; install cm-clang again", path, strerror(errno));
+    cm_release(path);
+}
+
+/* `taken` holds the names so far in lower case, for file systems that ignore it. */
+static char *unique_name(const char *path, json_t *taken)
+{
+    const char *base = cm_base_name(path), *dot = strrchr(base, '.');
+    char *stem =
+        cm_format("%.*s", (int)(dot && dot > base ? (size_t)(dot - base) : strlen(base)), base);
+    for (char *next = stem; *next; next++)
+        *next = isalnum((unsigned char)*next) ? (char)tolower(*next) : '_';
+    char *name = stem;
+    for (int number = 2; json_object_get(taken, name); number++)
+        name = cm_format("%s_%d", stem, number);
+    json_object_set_new(taken, name, json_true());
+    return name;
+}
+
+static void widen_root(struct cm_plan *plan, const char *folder)
+{
+    if (!plan->root)
+        plan->root = cm_duplicate_string(folder);
+    while (strcmp(plan->root, folder) != 0 && !cm_path_within(plan->root, folder))
+        plan->root = cm_path_parent(plan->root);
+}
+
+static void add_sample(struct cm_plan *plan, const struct cm_sample *sample)
+{
+    const struct cm_function *function = sample->file->function;
+    struct cm_planned_source *source = plan->sources;
+    while (source->built->unit != function->unit)
+        source++;
+    struct cm_group *group = cm_needs_source(function) ? &source->included : &source->exported;
+    CM_APPEND(group->samples, group->count, sample);
+}
+
+struct cm_plan cm_plan_make(struct cm_rebuild *rebuild, const struct cm_samples *samples)
+{
+    struct cm_plan plan = {rebuild, CM_NEW(struct cm_planned_source, rebuild->unit_count),
+                           rebuild->unit_count, NULL};
+    json_t *taken = json_object();
+    for (size_t i = 0; i < plan.source_count; i++) {
+        const struct cm_unit *unit = rebuild->units[i].unit;
+        char *folder =
+            cm_path_real(NULL, cm_path_parent(cm_path_absolute(unit->directory, unit->source)));
+        plan.sources[i].built = &rebuild->units[i];
+        plan.sources[i].path = cm_folder_join(folder, cm_base_name(unit->source));
+        plan.sources[i].name = unique_name(unit->source, taken);
+        widen_root(&plan, folder);
+        widen_root(&plan, cm_path_real(NULL, unit->directory));
+    }
+    json_decref(taken);
+    for (size_t i = 0; i < samples->count; i++)
+        if (samples->items[i].omission == CM_EXPORTED)
+            add_sample(&plan, &samples->items[i]);
+    return plan;
+}

@@ -1,0 +1,224 @@
+#include "cm-run/export/sample.h"
+
+#include "cm-run/names.h"
+#include "rt/base/memory.h"
+#include "rt/corpus/floats.h"
+#include "rt/corpus/scalar.h"
+#include "rt/report/figures.h"
+
+#include <stdlib.h>
+
+static void fill_block(const struct cm_sample *sample, const json_t *digits, struct cm_block *block)
+{
+    const char *next = json_string_value(digits);
+    if (!next || json_string_length(digits) != 2 * cm_block_size(block))
+        cm_fail("%s changed while it was being exported; run the command again",
+                sample->file->path);
+    for (uint64_t i = 0; i < cm_block_size(block); i++, next += 2)
+        block->bytes[i] = cm_digit_value(next[0]) << 4 | cm_digit_value(next[1]);
+}
+
+void cm_sample_record(struct cm_sample *sample, const struct cm_observation *observation)
+{
+    const struct cm_type *result = sample->file->function->signature->result;
+    struct cm_recording recording = {cm_input_copy(&sample->input),
+                                     CM_NEW(uint64_t, sample->input.block_count)};
+    for (uint32_t i = 0; i < sample->input.block_count; i++) {
+        const json_t *block = json_array_get(json_object_get(observation->line, "blocks"), i);
+        fill_block(sample, json_object_get(block, "bytes"), &recording.memory.blocks[i]);
+        recording.addresses[i] =
+            strtoull(json_string_value(json_object_get(block, "address")), NULL, 16);
+    }
+    if (result) {
+        uint32_t block = cm_input_attach(&recording.memory, CM_NONE, 0, result, 1);
+        fill_block(sample, json_object_get(observation->line, "result"),
+                   &recording.memory.blocks[block]);
+    }
+    CM_APPEND(sample->recordings, sample->recording_count, recording);
+}
+
+struct cm_destination cm_sample_destination(const struct cm_sample *sample, size_t recording,
+                                            const struct cm_place *pointer)
+{
+    const struct cm_recording *recorded = &sample->recordings[recording];
+    uint64_t address = (uint64_t)cm_bits_load(cm_place_bytes(&recorded->memory, pointer), 0, 64);
+    for (uint32_t i = 1; i < sample->input.block_count; i++)
+        if (address - recorded->addresses[i] <= cm_block_size(&sample->input.blocks[i]))
+            return (struct cm_destination){false, i, address - recorded->addresses[i]};
+    return (struct cm_destination){!address, CM_NONE, 0};
+}
+
+/* Whether the pointer at `offset`, within or at `place`, is one to const. */
+static bool is_constant_at(const struct cm_place *place, uint64_t offset)
+{
+    const struct cm_type *type = place->type;
+    if (offset < place->offset || offset >= place->offset + type->size)
+        return false;
+    if (!cm_has_parts(type))
+        return type->flags & CM_TYPE_CONSTANT;
+    for (uint64_t i = 0; i < type->count; i++) {
+        struct cm_place part = cm_place_of_part(place, i);
+        if (is_constant_at(&part, offset))
+            return true;
+    }
+    return false;
+}
+
+bool cm_sample_is_output(const struct cm_sample *sample, uint32_t block)
+{
+    const struct cm_input *input = &sample->input;
+    if (block == 0 || block == input->block_count)
+        return block > 0;
+    const struct cm_block *buffer = &input->blocks[block];
+    uint64_t index = buffer->offset / input->blocks[buffer->parent].element->size;
+    struct cm_place holder = cm_place_in_block(input, buffer->parent, index);
+    return !is_constant_at(&holder, buffer->offset);
+}
+
+/* ---- Comparing recordings ----
+ *
+ * A value's worth is the number of bits that a test can check in it, or negative if the recordings
+ * differ there. It chooses among the members of a union. A pointer into a buffer outweighs all
+ * else, since the numbers that share its bytes are an address, which a test does not repeat. */
+
+enum { DIFFERENT = -1, POINTER_WORTH = 1 << 30 };
+
+bool cm_is_nan(const struct cm_place *place, cm_bits bits)
+{
+    if (place->type->kind != CM_TYPE_FLOAT)
+        return false;
+    enum cm_float_class class = cm_float_split(place->width, bits).class;
+    return class == CM_FLOAT_QUIET_NAN || class == CM_FLOAT_SIGNALLING_NAN;
+}
+
+static int64_t worth_of_number(const struct cm_sample *sample, const struct cm_place *place)
+{
+    cm_bits first = cm_place_load(&sample->recordings[0].memory, place);
+    for (size_t i = 1; i < sample->recording_count; i++) {
+        cm_bits other = cm_place_load(&sample->recordings[i].memory, place);
+        if (other != first && !(cm_is_nan(place, first) && cm_is_nan(place, other)))
+            return DIFFERENT;
+    }
+    /* C cannot read such a bool. */
+    return place->type->kind == CM_TYPE_BOOL && first > 1 ? DIFFERENT : (int64_t)place->width;
+}
+
+static int64_t worth_of_pointer(const struct cm_sample *sample, const struct cm_place *place)
+{
+    struct cm_destination first = cm_sample_destination(sample, 0, place);
+    for (size_t i = 1; i < sample->recording_count; i++) {
+        struct cm_destination other = cm_sample_destination(sample, i, place);
+        if (other.is_null != first.is_null || other.block != first.block ||
+            other.offset != first.offset)
+            return DIFFERENT;
+    }
+    return first.block == CM_NONE ? 0 : POINTER_WORTH;
+}
+
+static int64_t worth_of(const struct cm_sample *sample, const struct cm_place *place);
+
+static int64_t worth_of_union(const struct cm_sample *sample, const struct cm_place *place,
+                              const struct cm_field **best)
+{
+    int64_t most = place->type->count ? DIFFERENT : 0;
+    *best = NULL;
+    for (uint64_t i = 0; i < place->type->count; i++) {
+        struct cm_place member = cm_place_of_part(place, i);
+        int64_t worth = worth_of(sample, &member);
+        if (worth > most) {
+            most = worth;
+            *best = &place->type->fields[i];
+        }
+    }
+    return most;
+}
+
+static int64_t worth_of(const struct cm_sample *sample, const struct cm_place *place)
+{
+    const struct cm_field *member;
+    if (cm_is_number(place->type))
+        return worth_of_number(sample, place);
+    if (!cm_has_parts(place->type))
+        return cm_holds_address(place->type) ? worth_of_pointer(sample, place) : 0;
+    if (place->type->kind == CM_TYPE_UNION)
+        return worth_of_union(sample, place, &member);
+    int64_t total = 0;
+    for (uint64_t i = 0; i < place->type->count; i++) {
+        struct cm_place part = cm_place_of_part(place, i);
+        int64_t worth = worth_of(sample, &part);
+        if (worth == DIFFERENT)
+            return DIFFERENT;
+        total += worth;
+    }
+    return total;
+}
+
+const struct cm_field *cm_sample_member(const struct cm_sample *sample,
+                                        const struct cm_place *place)
+{
+    const struct cm_field *member;
+    worth_of_union(sample, place, &member);
+    return member;
+}
+
+bool cm_sample_is_consistent(const struct cm_sample *sample)
+{
+    const struct cm_input *memory = &sample->recordings[0].memory;
+    for (uint32_t block = 0; block < memory->block_count; block++) {
+        uint64_t length = cm_sample_is_output(sample, block) ? memory->blocks[block].length : 0;
+        for (uint64_t i = 0; i < length; i++) {
+            struct cm_place element = cm_place_in_block(memory, block, i);
+            if (worth_of(sample, &element) == DIFFERENT)
+                return false;
+        }
+    }
+    return true;
+}
+
+/* ---- Counts ---- */
+
+static size_t count_samples(const struct cm_samples *samples, enum cm_omission omission,
+                            struct cm_arguments *functions)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < samples->count; i++) {
+        const char *name = samples->items[i].file->function->name;
+        if (samples->items[i].omission != omission)
+            continue;
+        count++;
+        if (functions && !cm_arguments_contain(functions, name))
+            cm_arguments_add(functions, name);
+    }
+    return count;
+}
+
+void cm_samples_print_omissions(const struct cm_samples *samples, FILE *stream)
+{
+    static const char *const reasons[] = {
+        [CM_OMIT_FINDING] = "",
+        [CM_OMIT_MISFIT] = " not fitting the signature",
+        [CM_OMIT_NO_VALUE] = " failing a cm_assume or overrunning a buffer",
+        [CM_OMIT_UNREPEATABLE] = " whose results are unrepeatable",
+        [CM_OMIT_DIFFERENT] = " whose results differ between Clang and GCC",
+        [CM_OMIT_UNCALLABLE] = " for functions of which GCC emits no copy",
+    };
+    for (enum cm_omission omission = CM_OMIT_FINDING; omission < CM_OMISSION_COUNT; omission++) {
+        struct cm_arguments functions = {0};
+        size_t count = count_samples(samples, omission, &functions);
+        if (count)
+            fprintf(stream, "Left out %s%s: %s\n",
+                    cm_figure_count(count, omission == CM_OMIT_FINDING ? "finding" : "input").text,
+                    reasons[omission], cm_names_join(&functions));
+        cm_arguments_release(&functions);
+    }
+}
+
+size_t cm_samples_require(const struct cm_samples *samples)
+{
+    size_t count = count_samples(samples, CM_EXPORTED, NULL);
+    if (!count) {
+        cm_samples_print_omissions(samples, stderr);
+        cm_fail("no input is left to export");
+    }
+    return count;
+}
