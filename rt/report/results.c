@@ -1,6 +1,7 @@
 #include "rt/report/results.h"
 
 #include "rt/base/memory.h"
+#include "rt/options/terminal.h"
 
 struct cm_results cm_results_new(const struct cm_program *program)
 {
@@ -42,6 +43,14 @@ bool cm_results_cover(struct cm_results *results, uint32_t side)
     results->rows[program->site_function[site]].covered += !results->is_covered[side];
     results->is_covered[side] = true;
     return true;
+}
+
+void cm_detail_write(enum cm_outcome kind, const char *detail, struct cm_text *text)
+{
+    if (*detail && strcmp(detail, cm_outcome_name(kind)) != 0) {
+        cm_text_put(text, ": ");
+        cm_text_printable(text, detail);
+    }
 }
 
 struct cm_location cm_place_location(const struct cm_program *program,

@@ -74,6 +74,9 @@ struct cm_totals cm_results_total(const struct cm_results *results);
 /* Counts `side` as covered, if it is a branch. Returns whether it is one. */
 bool cm_results_cover(struct cm_results *results, uint32_t side);
 
+/* Adds ": DETAIL", unless that would only repeat the finding's kind. */
+void cm_detail_write(enum cm_outcome kind, const char *detail, struct cm_text *text);
+
 /* The source of the probe at `place`, or the start of `entry` if that is CM_NONE. */
 struct cm_location cm_place_location(const struct cm_program *program,
                                      const struct cm_function *entry, uint32_t place);

@@ -32,8 +32,7 @@ static void write_finding(const struct cm_program *program, const struct cm_func
     cm_text_printf(&page->text, ": %s%s%s in ", page->palette->red, cm_outcome_name(finding->kind),
                    page->palette->reset);
     cm_text_printable(&page->text, entry->name);
-    cm_text_put(&page->text, *finding->detail ? ": " : "");
-    cm_text_printable(&page->text, finding->detail);
+    cm_detail_write(finding->kind, finding->detail, &page->text);
     cm_text_printf(&page->text, "\n    %s", page->palette->faint);
     cm_text_printable(&page->text, finding->path);
     cm_text_printf(&page->text, "%s\n", page->palette->reset);

@@ -169,8 +169,8 @@ static struct cm_text finding_text(const struct cm_program *program,
     struct cm_text text = {0};
     cm_text_printf(&text, "# %s after ", cm_outcome_name(trial->outcome));
     cm_text_printable(&text, cm_base_name(location.file));
-    cm_text_printf(&text, ":%u%s", location.line, *trial->detail ? ": " : "");
-    cm_text_printable(&text, trial->detail);
+    cm_text_printf(&text, ":%u", location.line);
+    cm_detail_write(trial->outcome, trial->detail, &text);
     cm_text_put(&text, "\n");
     cm_input_write(&discovery->input, &text);
     return text;

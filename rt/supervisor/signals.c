@@ -5,11 +5,10 @@
 #include <signal.h>
 #include <unistd.h>
 
-static volatile sig_atomic_t interruptions, last_signal;
+static volatile sig_atomic_t last_signal;
 
-static void count_interruption(int number)
+static void note_interruption(int number)
 {
-    interruptions++;
     last_signal = number;
 }
 
@@ -17,9 +16,8 @@ static const struct {
     int number;
     void (*handler)(int number);
 } handlings[] = {
-    {SIGINT, count_interruption}, {SIGTERM, count_interruption},
-    {SIGPIPE, SIG_IGN},           {SIGXFSZ, SIG_IGN},
-    {SIGCHLD, SIG_DFL},
+    {SIGINT, note_interruption}, {SIGTERM, note_interruption}, {SIGPIPE, SIG_IGN},
+    {SIGXFSZ, SIG_IGN},          {SIGCHLD, SIG_DFL},
 };
 
 static struct sigaction originals[CM_COUNT(handlings)];
@@ -40,9 +38,9 @@ void cm_signals_give_back(void)
             sigaction(handlings[i].number, &originals[i], NULL);
 }
 
-int cm_interruptions(void)
+bool cm_is_interrupted(void)
 {
-    return interruptions;
+    return last_signal != 0;
 }
 
 void cm_die_interrupted(void)

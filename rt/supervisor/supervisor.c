@@ -49,9 +49,14 @@ unsigned cm_usable_cpus(void)
     return sched_getaffinity(0, sizeof sets, sets) == 0 ? CPU_COUNT_S(sizeof sets, sets) : 1;
 }
 
+static bool must_stop(const struct pool *pool)
+{
+    return cm_is_interrupted() || pool->ledger->failure.size > 0;
+}
+
 static bool has_work(const struct pool *pool)
 {
-    return pool->next_task < pool->plan->task_count && pool->deadline == 0;
+    return pool->next_task < pool->plan->task_count && !must_stop(pool);
 }
 
 /* Leaves the cause in errno if it fails. */
@@ -144,16 +149,16 @@ static _Noreturn void give_up(struct pool *pool, const char *what, const char *w
 static void replace_worker(struct pool *pool, struct worker *worker)
 {
     char *end = describe_end(reap(worker));
-    if (!worker->is_ready && pool->deadline == 0 && cm_interruptions() == 0)
+    if (!worker->is_ready && !must_stop(pool))
         give_up(pool, "a worker could not begin, perhaps because of cm_setup: it ", end);
     if (worker->account.task) {
         uint32_t entry = worker->account.task->goals[0];
-        if (cm_interruptions() == 0)
+        if (!cm_is_interrupted())
             pool->ledger->results.rows[entry].error = cm_format("its process %s", end);
         abandon_task(pool, worker);
     }
     cm_release(end);
-    if (has_work(pool) && cm_interruptions() == 0 && !start_worker(pool, worker))
+    if (has_work(pool) && !start_worker(pool, worker))
         give_up(pool, "cannot start a worker: ", strerror(errno));
 }
 
@@ -254,7 +259,7 @@ static void show_progress(struct pool *pool)
 
 static void stop_if_asked(struct pool *pool)
 {
-    if (cm_interruptions() == 0 && pool->ledger->failure.size == 0)
+    if (!must_stop(pool))
         return;
     if (pool->deadline == 0)
         pool->deadline = cm_now() + SECONDS_TO_STOP;
@@ -281,5 +286,5 @@ void cm_supervise(const struct cm_plan *plan, const struct cm_service *service, 
     cm_meter_clear(&ledger->meter);
     cm_ledger_close(ledger);
     ledger->results.seconds = cm_now() - pool.start;
-    ledger->results.is_interrupted = cm_interruptions() > 0;
+    ledger->results.is_interrupted = cm_is_interrupted();
 }
