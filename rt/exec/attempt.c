@@ -38,7 +38,7 @@ static struct {
     uint32_t *last_passed; /* for each side, the count of probes then; shared too */
     uint32_t listed_count; /* of the board's sides */
     uint64_t count, memory_in_use;
-    bool has_exhausted_memory;
+    unsigned causes;
     const struct cm_attempt *current;
     unsigned char **addresses;
     char *result_room;
@@ -49,9 +49,9 @@ uintptr_t cm_poison(unsigned number)
     return CM_POISON_AREA + number * POISON_SPACING;
 }
 
-bool cm_attempts_have_exhausted_memory(void)
+unsigned cm_attempts_causes(void)
 {
-    return attempts.has_exhausted_memory;
+    return attempts.causes;
 }
 
 /* ---- In the child ---- */
@@ -260,13 +260,15 @@ static bool has_run_out(const struct cm_evidence *evidence)
 {
     enum cm_cause cause = evidence->ending.cause;
     bool has_looped = evidence->probes > 2 * (uint64_t)evidence->side_count;
-    return has_looped && (cause == CM_BY_PROBES || cause == CM_BY_STACK ||
-                          cause == CM_BY_EXHAUSTION || cause == CM_BY_CLOCK);
+    return has_looped &&
+           (cause == CM_BY_PROBES || cause == CM_BY_THREAD_PROBES || cause == CM_BY_STACK ||
+            cause == CM_BY_EXHAUSTION || cause == CM_BY_CLOCK);
 }
 
 static bool is_plausible(const struct cm_program *program, const struct cm_evidence *evidence)
 {
     if (evidence->side_count > program->side_count || evidence->ending.outcome > CM_REJECTED ||
+        evidence->ending.cause > CM_BY_EXHAUSTION ||
         (evidence->place != CM_NONE && evidence->place >= program->side_count))
         return false;
     for (uint32_t i = 0; i < evidence->side_count; i++)
@@ -286,7 +288,7 @@ static struct cm_evidence read_board(const struct cm_attempt *attempt)
             .place = CM_NONE};
     }
     attempts.listed_count = evidence.side_count;
-    attempts.has_exhausted_memory |= evidence.ending.cause == CM_BY_EXHAUSTION;
+    attempts.causes |= 1U << evidence.ending.cause;
     if (has_run_out(&evidence))
         evidence.place = side_of_loop(attempt, &evidence);
     return evidence;

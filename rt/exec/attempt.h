@@ -38,7 +38,7 @@ struct cm_evidence {
 
 struct cm_evidence cm_attempt_run(const struct cm_attempt *attempt);
 
-/* Whether an attempt by this process has allocated without end. */
-bool cm_attempts_have_exhausted_memory(void);
+/* Has bit i set if cause i has ended some attempt by this process. */
+unsigned cm_attempts_causes(void);
 
 #endif

@@ -145,7 +145,7 @@ enum cm_outcome cm_call(struct cm_call *call)
     if (cm_running.fresh_modes_are_unusual)
         cm_set_float_modes(cm_running.fresh_modes);
     *cm_running.error = 0;
-    cm_running.nanoseconds_asleep = 0;
+    cm_running.asleep = (struct cm_sleep_account){0};
     cm_running.must_end = false;
     cm_cursor.next = cm_events;
     cm_cursor.end = cm_running.observer->steer ? NULL : cm_events + CM_TRACE_CAPACITY;

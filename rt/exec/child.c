@@ -23,6 +23,7 @@ enum { LEAKED_DESCRIPTORS = 64 };
 static struct {
     struct mailbox {
         volatile uint32_t asks;
+        volatile unsigned causes; /* of the parent's trials */
         volatile bool is_done;
     } * mailbox;
     pid_t parent, child;
@@ -32,7 +33,8 @@ static struct {
 
 static _Noreturn void live(void (*body)(void *context), void *context)
 {
-    bool is_greedy = cm_attempts_have_exhausted_memory();
+    cm_running.hurried = cm_attempts_causes();
+    bool is_greedy = cm_is_hurried(CM_BY_EXHAUSTION);
     family.fresh_handlers = cm_handlers_digest();
     if (cm_has_sanitizer())
         cm_sanitizer_skip_reports();
@@ -59,6 +61,7 @@ void cm_child_start(void (*body)(void *context), void *context)
 enum cm_child_news cm_child_wait(const volatile uint64_t *progress)
 {
     if (family.awaits_answer) {
+        family.mailbox->causes = cm_attempts_causes();
         family.mailbox->asks = false;
         cm_system(SYS_futex, &family.mailbox->asks, FUTEX_WAKE, 1);
     }
@@ -82,6 +85,7 @@ void cm_child_ask(void)
     cm_system(SYS_kill, family.parent, SIGCHLD);
     while (family.mailbox->asks)
         cm_system(SYS_futex, &family.mailbox->asks, FUTEX_WAIT, true, 0L);
+    cm_running.hurried = family.mailbox->causes;
 }
 
 bool cm_process_is_worn(void)

@@ -154,6 +154,7 @@ void cm_ending_describe(const struct cm_ending *ending, const char *last_words,
         describe_system_call(ending, text);
         break;
     case CM_BY_PROBES:
+    case CM_BY_THREAD_PROBES:
         cm_text_printf(text, "no return after %d million conditions", CM_HANG_PROBES / 1000000);
         break;
     case CM_BY_CLOCK:

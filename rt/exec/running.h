@@ -15,6 +15,7 @@ enum cm_cause {
     CM_BY_SANITIZER,
     CM_BY_SYSTEM_CALL,
     CM_BY_PROBES,
+    CM_BY_THREAD_PROBES,
     CM_BY_CLOCK,
     CM_BY_SLEEP,
     CM_BY_EXHAUSTION, /* an allocation failed while it held most of its allowance */
@@ -41,7 +42,10 @@ struct cm_running {
     bool is_damaged;    /* threads were lost or left running */
     const struct cm_observer *observer;
     int *error; /* the calling thread's errno */
-    int64_t nanoseconds_asleep;
+    struct cm_sleep_account {
+        uint32_t nanoseconds, count;
+    } asleep;
+    unsigned hurried; /* bit i is set if the limit behind cause i is lowered; see tuning.h */
     struct cm_float_modes fresh_modes, left_modes; /* before each call, and after the last */
     struct cm_ending ending;                       /* of the last call, if it did not return */
 };
@@ -71,6 +75,11 @@ static inline bool cm_is_in_code(void)
 {
     return cm_cursor.is_caller ? cm_running.phase == CM_IN_CODE
                                : cm_running.phase != CM_BETWEEN_CALLS;
+}
+
+static inline bool cm_is_hurried(enum cm_cause cause)
+{
+    return cm_running.hurried >> cause & 1;
 }
 
 /* Ends the call, from any thread or signal handler. Another thread ends with it. */

@@ -76,17 +76,17 @@ static bool is_deadline(const struct cm_request *request, clockid_t *clock)
 
 static void charge(const struct cm_request *request, int64_t timeout)
 {
-    int64_t asleep = cm_running.nanoseconds_asleep, after = asleep + timeout;
+    int64_t asleep = cm_running.asleep.nanoseconds, after = asleep + timeout;
     clockid_t clock;
     if (is_deadline(request, &clock)) {
         struct timespec now = {0};
         cm_system(SYS_clock_gettime, clock, &now);
         after = timeout - nanoseconds(now.tv_sec, now.tv_nsec, SECOND);
     }
-    if (after >= LIMIT)
+    if (after >= LIMIT || (++cm_running.asleep.count > CM_FEW_SLEEPS && cm_is_hurried(CM_BY_SLEEP)))
         cm_end_call((struct cm_ending){.outcome = CM_HANG, .cause = CM_BY_SLEEP});
     if (after > asleep)
-        cm_running.nanoseconds_asleep = after;
+        cm_running.asleep.nanoseconds = (uint32_t)after;
 }
 
 static bool can_be_woken(void)

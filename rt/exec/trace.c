@@ -76,9 +76,11 @@ static void record_on_other_thread(const struct wide_event *wide)
         threads.last_call_of_side[side] = threads.call;
         keep_latest();
     }
-    if (++own_probes % THREAD_COUNT_STEP == 0 &&
-        __atomic_add_fetch(&threads.probes, THREAD_COUNT_STEP, __ATOMIC_RELAXED) >= CM_HANG_PROBES)
-        cm_end_call((struct cm_ending){.outcome = CM_HANG, .cause = CM_BY_PROBES});
+    if (++own_probes % THREAD_COUNT_STEP != 0)
+        return;
+    uint64_t limit = cm_is_hurried(CM_BY_THREAD_PROBES) ? CM_FEW_THREAD_PROBES : CM_HANG_PROBES;
+    if (__atomic_add_fetch(&threads.probes, THREAD_COUNT_STEP, __ATOMIC_RELAXED) >= limit)
+        cm_end_call((struct cm_ending){.outcome = CM_HANG, .cause = CM_BY_THREAD_PROBES});
 }
 
 void cm_trace_end_thread(void)

@@ -11,8 +11,12 @@
 
 /* Above the fresh state: ample for one call, and filled in a fraction of a second. */
 #define CM_MEMORY_ALLOWANCE (UINT64_C(256) << 20)
-/* For the search of a function that is known to allocate without end, and so fills it often. */
+
+/* Once a trial has run into a limit, many calls of that function's search will. Where the observer
+ * cannot cut them short, they get these far lower limits. Trials keep the full ones. */
 #define CM_SMALL_MEMORY_ALLOWANCE (UINT64_C(8) << 20)
+#define CM_FEW_THREAD_PROBES 4096
+#define CM_FEW_SLEEPS 8
 
 /* Seconds in user mode without a sign of progress: the time of some 10^9 instructions. */
 #define CM_STILL_SECONDS 0.25
