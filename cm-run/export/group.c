@@ -330,6 +330,14 @@ static void add_string(struct cm_text *code, const char *before, const char *str
     cm_text_c_string(code, string, strlen(string));
 }
 
+static void add_line(struct cm_text *table, const char *line, size_t size)
+{
+    cm_text_put(table, "\n     ");
+    cm_text_c_string(table, line, size);
+    cm_text_truncate(table, table->size - strlen("\""));
+    cm_text_put(table, "\\n\"");
+}
+
 /* A failure shows the start of the input. */
 static void add_input_text(const struct cm_input *input, struct cm_text *table)
 {
@@ -338,13 +346,12 @@ static void add_input_text(const struct cm_input *input, struct cm_text *table)
     cm_input_write(input, &text);
     const char *line = text.bytes;
     for (int i = 0; *line && i < SHOWN_LINES; i++) {
-        size_t size = strcspn(line, "\n") + 1;
-        cm_text_put(table, "\n     ");
-        cm_text_c_string(table, line, size);
-        line += size;
+        size_t size = strcspn(line, "\n");
+        add_line(table, line, size);
+        line += size + 1;
     }
     if (*line)
-        add_string(table, "\n     ", "...\n");
+        add_line(table, "...", strlen("..."));
     cm_text_release(&text);
 }
 

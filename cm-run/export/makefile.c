@@ -236,6 +236,8 @@ void cm_makefile_write(const struct cm_plan *plan, const char *folder, struct cm
     add_root(plan, folder, makefile);
     add_objects(plan, makefile);
     cm_text_put(makefile, "RECORDED_LIBS = -no-pie -Wl,--as-needed");
+    if (plan->rebuild->has_traps)
+        add_word(makefile, "-Wl,--unresolved-symbols=ignore-in-object-files");
     cm_rebuild_add_link_inputs(plan->rebuild, &link);
     add_arguments(plan, &link, makefile);
     cm_text_put(makefile, "\n\n");

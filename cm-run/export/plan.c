@@ -16,7 +16,10 @@ bool cm_needs_source(const struct cm_function *function)
 bool cm_is_includable(const struct cm_plan *plan, const struct cm_planned_source *source)
 {
     const char *path = cm_path_within(plan->root, source->path);
-    return !strchr(path, '"') && !strstr(path, "??");
+    /* An #include looks beside itself first, where the tests' own files have such names. */
+    bool is_shadowed = strcmp(path, "suite.c") == 0 || cm_starts_with(path, "test_") ||
+                       cm_starts_with(path, "expose_");
+    return !is_shadowed && !strchr(path, '"') && !strstr(path, "??");
 }
 
 char *cm_identifier(const char *name)

@@ -40,7 +40,7 @@ static struct loop {
 } loops[LOOP_DEPTH];
 static int loop_count;
 
-static void give_up(const char *what)
+static _Noreturn void give_up(const char *what)
 {
     perror(what);
     exit(2);

@@ -5,7 +5,10 @@ TESTED_OBJECTS = $(SOURCE_OBJECTS)
 TESTED_LIBS = $(RECORDED_LIBS)
 else
 # A library from gcc --coverage needs libgcov, and no other takes anything from it.
-TESTED_LIBS = $(LIBS) $(wildcard $(shell $(CC) -print-file-name=libgcov.a)) -lm
+TESTED_LIBS = $(LIBS) $(wildcard $(shell $(CC) -print-file-name=libgcov.a)) -lm \
+    $(LIBRARY_FOLDERS:%=-Wl,-rpath,%)
+SHARED_LIBS = $(foreach word,$(filter-out -%,$(LIBS)),$(if $(findstring .so,$(word)),$(word)))
+LIBRARY_FOLDERS = $(dir $(SHARED_LIBS)) $(patsubst -L%,%,$(filter-out -L,$(filter -L%,$(LIBS))))
 endif
 
 ifeq ($(V),)
@@ -34,7 +37,7 @@ $(BUILD)/check-static: $(BUILD)/check.o $(STATIC_OBJECTS) \
     $(filter-out $(INCLUDED_OBJECTS),$(TESTED_OBJECTS)) FORCE
 	$(LINK)
 
-# Whatever CFLAGS do to the code under test, the tests keep their values and stay out of its figures.
+# Whatever CFLAGS do to the code under test, the tests keep their values and count no coverage.
 $(BUILD)/%.o: %.c $(BUILD)/settings
 	$(CC) $(CPPFLAGS) $(filter-out --coverage -fprofile-arcs -ftest-coverage,$(CFLAGS)) $(MACHINE) \
 	    -std=c11 -Wall -Wextra -fno-fast-math -MMD -MP -c $< -o $@
