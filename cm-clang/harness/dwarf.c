@@ -2,13 +2,11 @@
  * parameter has. So an entry is decoded only when asked for, and forgotten after its unit. */
 #include "cm-clang/harness/dwarf.h"
 
+#include "cm-clang/harness/sections.h"
 #include "rt/base/memory.h"
 #include "rt/contract.h"
 #include "rt/program/map.h"
 
-#include <errno.h>
-#include <fcntl.h>
-#include <libdwarf/libdwarf.h>
 #include <unistd.h>
 
 /* Marks a place in .debug_types, where DWARF 4 keeps type units. */
@@ -396,32 +394,9 @@ struct cm_die *cm_die_parent(struct cm_die *die)
     return die->parent;
 }
 
-const char *cm_die_qualifier(const struct cm_die *die)
-{
-    switch (die->tag) {
-    case DW_TAG_const_type:
-        return "const";
-    case DW_TAG_volatile_type:
-        return "volatile";
-    case DW_TAG_restrict_type:
-        return "restrict";
-    case DW_TAG_atomic_type:
-        return "_Atomic";
-    default:
-        return NULL;
-    }
-}
-
-struct cm_die *cm_die_resolve(struct cm_die *type)
-{
-    while (type && (type->tag == DW_TAG_typedef || cm_die_qualifier(type)))
-        type = cm_die_type(type);
-    return type;
-}
-
 /* ---- Units ---- */
 
-static void read_file(struct visitor *visitor, const char *path, unsigned group);
+static void read_file(struct visitor *visitor, const char *path, bool is_split);
 
 static bool is_cplusplus(uint64_t language)
 {
@@ -438,7 +413,7 @@ static void follow_skeleton(struct visitor *visitor, const struct draft *root)
     char *path = cm_format("%s/%s", is_relative ? root->directory : "", root->split_file);
     const char *found = access(path, R_OK) == 0 ? path : root->split_file;
     if (access(found, R_OK) == 0)
-        read_file(visitor, found, DW_GROUPNUMBER_DWO);
+        read_file(visitor, found, true);
     cm_release(path);
 }
 
@@ -472,19 +447,19 @@ static void read_units(struct cm_dwarf *dwarf, bool is_split)
     }
 }
 
-static void read_file(struct visitor *visitor, const char *path, unsigned group)
+static void read_file(struct visitor *visitor, const char *path, bool is_split)
 {
     struct cm_dwarf dwarf = {.path = path, .visitor = visitor};
-    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0) {
-        fail(&dwarf, strerror(errno));
-        return;
+    struct cm_debug_sections sections;
+    const char *failure = cm_debug_sections_open(path, is_split, &sections);
+    if (failure) {
+        fail(&dwarf, failure);
+    } else if (TRY(&dwarf, dwarf_object_init_b, &sections.access, NULL, NULL, DW_GROUPNUMBER_ANY,
+                   &dwarf.debug)) {
+        read_units(&dwarf, is_split);
+        dwarf_object_finish(dwarf.debug, &dwarf.error);
     }
-    if (TRY(&dwarf, dwarf_init_b, descriptor, DW_DLC_READ, group, NULL, NULL, &dwarf.debug)) {
-        read_units(&dwarf, group == DW_GROUPNUMBER_DWO);
-        dwarf_finish(dwarf.debug, &dwarf.error);
-    }
-    close(descriptor);
+    cm_debug_sections_close(&sections);
 }
 
 bool cm_dwarf_visit(const char *path,
@@ -494,6 +469,6 @@ bool cm_dwarf_visit(const char *path,
     struct visitor visitor = {visit, context, error, false};
     /* Everything is released as it is used, so libdwarf need not keep a tree of its blocks. */
     dwarf_set_de_alloc_flag(0);
-    read_file(&visitor, path, DW_GROUPNUMBER_BASE);
+    read_file(&visitor, path, false);
     return !visitor.has_failed;
 }

@@ -1,4 +1,4 @@
-/* The entries of DWARF's tree, decoded on demand. This is all that knows libdwarf. */
+/* The entries of DWARF's tree, decoded on demand. Its users need not know libdwarf. */
 #ifndef CM_HARNESS_DWARF_H
 #define CM_HARNESS_DWARF_H
 
@@ -64,8 +64,29 @@ static inline bool cm_die_is_reference(const struct cm_die *die)
 }
 
 /* The keyword that the entry stands for if it qualifies a type, or else null. */
-const char *cm_die_qualifier(const struct cm_die *die);
+static inline const char *cm_die_qualifier(const struct cm_die *die)
+{
+    return die->tag == DW_TAG_const_type      ? "const"
+           : die->tag == DW_TAG_volatile_type ? "volatile"
+           : die->tag == DW_TAG_restrict_type ? "restrict"
+           : die->tag == DW_TAG_atomic_type   ? "_Atomic"
+                                              : NULL;
+}
+
+/* The type behind all qualifiers. */
+static inline struct cm_die *cm_die_unqualified(struct cm_die *type)
+{
+    while (type && cm_die_qualifier(type))
+        type = cm_die_type(type);
+    return type;
+}
+
 /* The type behind all qualifiers and typedefs. */
-struct cm_die *cm_die_resolve(struct cm_die *type);
+static inline struct cm_die *cm_die_resolve(struct cm_die *type)
+{
+    while ((type = cm_die_unqualified(type)) && type->tag == DW_TAG_typedef)
+        type = cm_die_type(type);
+    return type;
+}
 
 #endif

@@ -54,7 +54,7 @@ static const char *type_obstacle(const struct cm_signature *signature)
     for (uint64_t i = 0; i < signature->parameters->count; i++) {
         const struct cm_field *field = &signature->parameters->fields[i];
         const char *obstacle = cm_as_read(field->type)->obstacle;
-        if (obstacle || (obstacle = passing_obstacle(field->type)))
+        if (obstacle)
             return cm_format("parameter '%s' %s", field->name, obstacle);
     }
     const char *obstacle = signature->result ? passing_obstacle(signature->result) : NULL;
@@ -92,6 +92,18 @@ static const char *parameter_name(const struct cm_die *parameter, size_t index,
     return name.bytes;
 }
 
+/* What cannot be passed is opaque as a parameter, though it may be fine behind a pointer. */
+static const struct cm_type *read_parameter(struct cm_type_reader *types, struct cm_die *parameter)
+{
+    const struct cm_type *type = cm_type_read(types, cm_die_type(parameter));
+    if (!passing_obstacle(type))
+        return type;
+    struct cm_read_type opaque = {
+        .type = {.kind = CM_TYPE_OPAQUE, .name = type->name, .size = type->size, .alignment = 1},
+        .obstacle = passing_obstacle(type)};
+    return cm_duplicate(&opaque, sizeof opaque);
+}
+
 static const struct cm_type *read_parameters(struct cm_type_reader *types, struct cm_die *function)
 {
     struct cm_field *fields = NULL;
@@ -104,20 +116,21 @@ static const struct cm_type *read_parameters(struct cm_type_reader *types, struc
         if ((*at)->tag == DW_TAG_formal_parameter)
             CM_APPEND(fields, count,
                       (struct cm_field){.name = parameter_name(*at, count, &taken, &written),
-                                        .type = cm_type_read(types, cm_die_type(*at))});
+                                        .type = read_parameter(types, *at)});
     cm_map_release(&taken);
     cm_map_release(&written);
     return cm_type_of_parameters(fields, count);
 }
 
-/* Finds the floating-point inputs of what has no type to show them: references and members. */
+/* Finds the floating-point inputs of what has no type to show them, such as a C++ reference. */
 static bool has_floating_parameter(struct cm_die *function)
 {
     for (struct cm_die **at = cm_die_children(function); *at; at++) {
         if ((*at)->tag != DW_TAG_formal_parameter)
             continue;
         const struct cm_die *type = cm_die_resolve(cm_die_type(*at));
-        while (type && (cm_die_is_reference(type) || type->tag == DW_TAG_pointer_type))
+        while (type && (cm_die_is_reference(type) || type->tag == DW_TAG_pointer_type ||
+                        type->tag == DW_TAG_array_type))
             type = cm_die_resolve(cm_die_type(type));
         if (type && (type->encoding == DW_ATE_float || type->encoding == DW_ATE_complex_float))
             return true;

@@ -56,9 +56,7 @@ static char *spell_named(const struct cm_dwarf_unit *unit, struct cm_die *type,
 
 static char *wrap_pointer(const struct cm_die *pointer, const char *declarator)
 {
-    const struct cm_die *target = cm_die_type(pointer);
-    while (target && cm_die_qualifier(target))
-        target = cm_die_type(target);
+    const struct cm_die *target = cm_die_unqualified(cm_die_type(pointer));
     const char *sign = pointer->tag == DW_TAG_reference_type          ? "&"
                        : pointer->tag == DW_TAG_rvalue_reference_type ? "&&"
                        : pointer->tag == DW_TAG_ptr_to_member_type    ? "::*"
@@ -92,11 +90,8 @@ static char *spell_qualified(const struct cm_dwarf_unit *unit, struct cm_die *ty
                              const char *declarator)
 {
     const char *qualifier = cm_die_qualifier(type);
-    struct cm_die *bare = type;
-    while (bare && cm_die_qualifier(bare))
-        bare = cm_die_type(bare);
     char *part, *whole;
-    if (is_pointer(bare)) {
+    if (is_pointer(cm_die_unqualified(type))) {
         part = cm_format("%s%s%s", qualifier, *declarator ? " " : "", declarator);
         whole = cm_spell_type(unit, cm_die_type(type), part);
     } else {

@@ -400,8 +400,7 @@ static struct cm_read_type *read_resolved(struct cm_type_reader *reader, struct 
 /* The entry whose name the type goes by. */
 static struct cm_die *namer_of(struct cm_die *die, struct cm_die *resolved)
 {
-    while (die && cm_die_qualifier(die))
-        die = cm_die_type(die);
+    die = cm_die_unqualified(die);
     if (!resolved || !cm_die_is_record(resolved))
         return die;
     if (resolved->name)
