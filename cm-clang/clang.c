@@ -47,14 +47,15 @@ static bool needs_our_header(const struct cm_request *request)
     return false;
 }
 
-/* Clang warns when one option for contraction overrules another, so ours must then stay away. */
 static bool chooses_contraction(const struct cm_request *request)
 {
-    const struct cm_argument *fast =
-        CM_REQUEST_LAST(request, "-ffast-math", "-fno-fast-math", "-funsafe-math-optimizations",
-                        "-fno-unsafe-math-optimizations", "-Ofast");
-    return CM_REQUEST_LAST(request, "-ffp-contract=*", "-ffp-model=*") ||
-           (fast && !cm_argument_is(fast, "-fno-*"));
+    const struct cm_argument *level = CM_REQUEST_LAST(request, "-O*");
+    const struct cm_argument *fast = CM_REQUEST_LAST(
+        request, "-ffast-math", "-fno-fast-math", "-funsafe-math-optimizations",
+        "-fno-unsafe-math-optimizations", "-ffp-model=fast", "-ffp-model=aggressive");
+    if (CM_REQUEST_LAST(request, "-ffp-contract=*"))
+        return true;
+    return fast ? !cm_argument_is(fast, "-fno-*") : level && cm_argument_is(level, "-Ofast");
 }
 
 /* The options that an object records are those that could compile its source again. */
@@ -92,8 +93,9 @@ static void add_instrumentation(const struct cm_request *request, struct cm_proc
     CM_ARGUMENTS_ADD(words, "-Xclang", "-debug-info-kind=standalone");
     /* Probes can stop a vectorisation that a pragma asks for, which is no fault of the source. */
     cm_arguments_add(words, "-Wno-pass-failed");
+    /* Clang's driver would warn that this overrules other options, so it goes past the driver. */
     if (!chooses_contraction(request))
-        cm_arguments_add(words, "-ffp-contract=off");
+        CM_ARGUMENTS_ADD(words, "-Xclang", "-ffp-contract=off");
     /* The old pass manager of Clang 14 would ignore the plugin. */
     if (CM_REQUEST_LAST(request, "-flegacy-pass-manager", "-fno-experimental-new-pass-manager"))
         CM_ARGUMENTS_ADD(words, "-Xclang", "-fno-legacy-pass-manager");

@@ -117,6 +117,8 @@ static bool link_search(struct job *job)
     struct cm_link_variant variant = {.takes_libraries_whole = !job->has_main,
                                       .options = job->survey.retention};
     CM_ARGUMENTS_ADD(&variant.inputs, harness, cm_library_path("libcm-rt.a"));
+    if (CM_REQUEST_LAST(job->request, "-nostdlib", "-nodefaultlibs"))
+        cm_arguments_add(&variant.inputs, "-lgcc");
     if (job->has_main)
         cm_arguments_add(&variant.options, "--wrap=main");
     job->has_replaced_output = true;

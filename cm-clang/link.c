@@ -21,6 +21,7 @@
 #include <unistd.h>
 
 #define HANDOVER_VARIABLE "CM_LINK_HANDOVER"
+#define JOB_START "\n \""
 
 /* The linker that Clang would run, or null if it would run none that makes x86-64 ELF. */
 static char *find_linker(const struct cm_request *request)
@@ -30,9 +31,12 @@ static char *find_linker(const struct cm_request *request)
     cm_arguments_extend(&query.arguments, request->given.items);
     cm_process_capture(&query);
 
-    const char *last_job = NULL;
-    for (const char *at = cm_text_string(&query.errors); (at = strstr(at, "\n \"")); at++)
-        last_job = at;
+    /* Errors come before the jobs, and Clang 14 exits with 0 all the same. */
+    const char *report = cm_text_string(&query.errors), *error = strstr(report, "error: ");
+    const char *last_job = NULL, *at = strstr(report, JOB_START);
+    if (at && (!error || error > at))
+        for (; at; at = strstr(at + 1, JOB_START))
+            last_job = at;
     struct cm_arguments job = {0};
     cm_arguments_split(&job, last_job ? last_job : "");
     char *linker = cm_arguments_contain(&job, "elf_x86_64") ? cm_program_path(job.items[0]) : NULL;

@@ -32,6 +32,7 @@ static const struct linker_option {
     {"strip-debug", NO_VALUE, CM_ROLE_STRIP},
     {"strip-debug-non-line", NO_VALUE, CM_ROLE_STRIP},
     {"retain-symbols-file", LONG_VALUE, CM_ROLE_STRIP},
+    {"compress-debug-sections", LONG_VALUE, CM_ROLE_STRIP}, /* libdwarf cannot read zstd */
     {"static", NO_VALUE, CM_ROLE_STATIC},
     {"Bstatic", NO_VALUE, CM_ROLE_STATIC},
     {"dn", NO_VALUE, CM_ROLE_STATIC},
