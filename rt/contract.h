@@ -100,6 +100,7 @@ enum cm_function_flag {
     CM_FUNCTION_STATIC = 1,
     CM_FUNCTION_SYSTEM = 2, /* defined in a header in a default or -isystem directory */
     CM_FUNCTION_INLINE = 4, /* one of possibly many copies: C99 or C++ inline, or a template */
+    CM_FUNCTION_WEAK = 8,   /* a weak definition, which another may override */
 };
 
 struct cm_facts {
