@@ -65,7 +65,7 @@ static const char *read_handover(struct cm_arguments *words)
     struct cm_text text = {0};
     if (!cm_file_read(path, SIZE_MAX / 8, &text))
         cm_fail("cannot read %s: %s", path, strerror(errno));
-    const char *linker = cm_text_string(&text);
+    const char *linker = text.bytes;
     for (size_t at = strlen(linker) + 1; at < text.size; at += strlen(linker + at) + 1)
         cm_arguments_add(words, linker + at);
     unsetenv(HANDOVER_VARIABLE);

@@ -209,10 +209,11 @@ TABLE
 
 @test "multiply-add fusion is off unless asked for" {
     echo 'double f(double a, double b, double c) { return a * b + c; }' >f.c
-    lacks "$(cm-clang -O2 -mfma -S f.c -o -)" vfmadd
-    lacks "$(cm-clang -O2 -mfma -ffast-math -fno-fast-math -S f.c -o -)" vfmadd
-    contains "$(cm-clang -O2 -mfma -ffp-contract=on -S f.c -o -)" vfmadd
-    contains "$(cm-clang -O2 -mfma -ffast-math -S f.c -o -)" vfmadd
+    fusions() { cm-clang -O2 -mfma "$@" -S f.c -o f.s && grep -m1 -c vfmadd f.s; }
+    equals "$(fusions)" 0
+    equals "$(fusions -ffast-math -fno-fast-math)" 0
+    equals "$(fusions -ffp-contract=on)" 1
+    equals "$(fusions -ffast-math)" 1
 }
 
 @test "<cm.h> is found without help, and by GCC with --cm-include-dir" {
