@@ -86,6 +86,19 @@ all_inputs_are_whole() {
     diff -r whole merged
 }
 
+@test "a function gets the same inputs in a program whose tables move to a file" {
+    for i in {1..2000}; do
+        echo "if (x == $i) return 1;"
+    done | sed '1i int ballast(int x) {' | sed '$a return 0; }' >ballast.c
+    cm-clang -O1 -c "$SAMPLES/supervisor/many.c"
+    cm-clang ballast.c many.o "$SAMPLES/cli/library.c" -o library
+    ./library -f many.c -x fold -o large
+    ./many -o small
+    diff -r small large
+    start_endless_search -f square_root_guess
+    grep -q cm-tables "/proc/$search/maps"
+}
+
 @test "an empty shard is no error" {
     run -0 ./faults --shard 3/3
     contains "$output" "cm-run merge"

@@ -3,6 +3,7 @@
 #include "rt/base/clock.h"
 #include "rt/base/memory.h"
 #include "rt/exec/worker.h"
+#include "rt/supervisor/lighten.h"
 #include "rt/supervisor/signals.h"
 
 #include <errno.h>
@@ -276,6 +277,7 @@ void cm_supervise(const struct cm_plan *plan, const struct cm_service *service, 
     struct pool pool = {.plan = plan, .service = service, .ledger = ledger, .start = cm_now()};
     struct cm_text error = {0};
     cm_signals_take();
+    cm_lighten_forks(plan->program);
     start_workers(&pool, worker_count);
     if (!cm_store_create(ledger->corpus, &error))
         give_up(&pool, "", error.bytes);
