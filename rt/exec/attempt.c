@@ -85,8 +85,7 @@ static void note_events(const struct cm_event *events, size_t count)
 /* A debugger stops at the signal, inside the loop; the process itself ignores it. */
 static void alert_debugger(void)
 {
-    const struct cm_kernel_action ignore = {.handler = SIG_IGN};
-    cm_system(SYS_rt_sigaction, SIGTRAP, &ignore, 0L, sizeof ignore.mask);
+    cm_set_action(SIGTRAP, &(struct cm_kernel_action){.handler = SIG_IGN});
     cm_system(SYS_tgkill, cm_own_id(), cm_own_id(), SIGTRAP);
 }
 

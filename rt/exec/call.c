@@ -10,6 +10,7 @@
 #include "rt/exec/sanitizer.h"
 #include "rt/exec/signals.h"
 #include "rt/exec/system.h"
+#include "rt/exec/traps.h"
 #include "rt/exec/tuning.h"
 
 #include <errno.h>
@@ -39,6 +40,7 @@ bool cm_call_prepare(void)
 
 void cm_call_set_fresh_state(void)
 {
+    cm_running.is_set_up = true;
     cm_running.fresh_modes = cm_running.left_modes;
     cm_running.fresh_modes_are_unusual =
         !cm_float_modes_equal(cm_running.fresh_modes, cm_default_float_modes());
@@ -118,11 +120,10 @@ __attribute__((noinline)) static void recover(struct cm_call *call)
     bool is_on_stack = ending->stack - STACK_BOTTOM < STACK_EXTENT;
     uintptr_t deepest = is_on_stack ? ending->stack : STACK_BOTTOM;
     cm_sanitizer_forget_frames(deepest, CM_STACK_TOP - deepest);
-    if (cm_running.mask_changed)
-        cm_unblock_signals();
     cm_running.is_damaged |= !cm_is_single_threaded();
     call->distance = cm_distance();
     call->code = ending->code;
+    cm_running.hurried |= 1U << ending->cause;
     bool is_fault = ending->cause == CM_BY_SIGNAL && ending->code == SIGSEGV;
     if (is_fault && cm_find_overrun(ending->address, &call->overrun))
         ending->outcome = CM_OVERRUN;
@@ -135,6 +136,8 @@ __attribute__((noinline)) static enum cm_outcome finish_unusually(struct cm_call
         cm_running.ending = (struct cm_ending){.outcome = CM_RETURNED};
     else
         recover(call);
+    if (cm_running.signals_changed)
+        cm_undo_signal_changes();
     blame_memory(&cm_running.ending);
     return cm_running.ending.outcome;
 }
@@ -153,7 +156,7 @@ enum cm_outcome cm_call(struct cm_call *call)
     call->distance = cm_stack_call(function->address, call->arguments, call->result,
                                    function->signature->represent, (void *)CM_STACK_TOP);
     bool has_returned = cm_running.phase == CM_BETWEEN_CALLS;
-    if (has_returned && !cm_running.lacked_memory)
+    if (has_returned && !cm_running.lacked_memory && !cm_running.signals_changed)
         return CM_RETURNED;
     return finish_unusually(call, has_returned);
 }

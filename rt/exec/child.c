@@ -23,7 +23,6 @@ enum { LEAKED_DESCRIPTORS = 64 };
 static struct {
     struct mailbox {
         volatile uint32_t asks;
-        volatile unsigned causes; /* of the parent's trials */
         volatile bool is_done;
     } * mailbox;
     pid_t parent, child;
@@ -61,7 +60,6 @@ void cm_child_start(void (*body)(void *context), void *context)
 enum cm_child_news cm_child_wait(const volatile uint64_t *progress)
 {
     if (family.awaits_answer) {
-        family.mailbox->causes = cm_attempts_causes();
         family.mailbox->asks = false;
         cm_system(SYS_futex, &family.mailbox->asks, FUTEX_WAKE, 1);
     }
@@ -85,7 +83,6 @@ void cm_child_ask(void)
     cm_system(SYS_kill, family.parent, SIGCHLD);
     while (family.mailbox->asks)
         cm_system(SYS_futex, &family.mailbox->asks, FUTEX_WAIT, true, 0L);
-    cm_running.hurried = family.mailbox->causes;
 }
 
 bool cm_process_is_worn(void)

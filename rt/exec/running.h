@@ -36,10 +36,11 @@ struct cm_running {
     volatile enum cm_phase phase;
     volatile bool must_end; /* `ending` was set from afar, and the call has yet to obey */
     volatile bool threads_have_events;
+    bool is_set_up; /* cm_setup has run */
     bool fresh_modes_are_unusual;
-    bool lacked_memory; /* the last call ended with ENOMEM in errno */
-    bool mask_changed;  /* the code has blocked signals */
-    bool is_damaged;    /* threads were lost or left running */
+    bool lacked_memory;   /* the last call ended with ENOMEM in errno */
+    bool signals_changed; /* the code has set a mask or a handler */
+    bool is_damaged;      /* threads were lost or left running */
     const struct cm_observer *observer;
     int *error; /* the calling thread's errno */
     struct cm_sleep_account {
@@ -67,7 +68,7 @@ extern struct cm_event cm_events[CM_TRACE_CAPACITY + CM_THREAD_EVENTS];
 /* Makes this thread, and that of every fork from it, the one that makes calls. Returns false if
  * there is no room for their stack. */
 bool cm_call_prepare(void);
-/* Makes calls start with the floating-point modes that the last one left, and wipes their stack. */
+/* Makes calls start with the modes and handlers that the last one left, and wipes their stack. */
 void cm_call_set_fresh_state(void);
 
 /* Whether what runs on this thread now is the code under test, within a call. */

@@ -14,6 +14,8 @@ WEAK void __sanitizer_set_death_callback(void (*callback)(void));
 WEAK void __sanitizer_start_switch_fiber(void **fake_stack, const void *bottom, size_t size);
 WEAK void __sanitizer_finish_switch_fiber(void *fake_stack, const void **bottom, size_t *size);
 WEAK void __asan_unpoison_memory_region(const volatile void *start, size_t size);
+WEAK void __asan_get_shadow_mapping(size_t *scale, size_t *offset);
+WEAK void *__asan_region_is_poisoned(void *start, size_t size);
 
 /* The functions that instrumented code calls once it has found an error. */
 /* clang-format off */
@@ -101,8 +103,26 @@ static void instead_of_report(void)
     cm_end_call((struct cm_ending){.outcome = CM_CRASH, .cause = CM_BY_SANITIZER});
 }
 
+/* ASan's memcpy and its kin ask this of each range, and report if there is an answer. A shadow byte
+ * is 0 if all of its granule may be used, or else the count of bytes that may, or negative. */
+static void *instead_of_range_check(uintptr_t start, size_t size)
+{
+    size_t scale, offset;
+    if (size == 0 || !cm_is_in_code())
+        return NULL;
+    __asan_get_shadow_mapping(&scale, &offset);
+    uintptr_t last = start + size - 1;
+    const int8_t *shadow = (const int8_t *)((start >> scale) + offset);
+    for (; shadow < (const int8_t *)((last >> scale) + offset); shadow++)
+        if (*shadow)
+            instead_of_report();
+    if (*shadow && *shadow <= (int)(last % ((size_t)1 << scale)))
+        instead_of_report();
+    return NULL;
+}
+
 /* Overwrites the start of a function with a jump, if the system lets code be written. */
-static void divert(void (*function)(void))
+static void divert(void (*function)(void), void (*target)(void))
 {
     struct __attribute__((packed)) jump {
         uint16_t load_rax;
@@ -112,7 +132,7 @@ static void divert(void (*function)(void))
     uintptr_t start = (uintptr_t)function, page = start / CM_PAGE * CM_PAGE;
     size_t size = start + sizeof(struct jump) - page;
     if (cm_system(SYS_mprotect, page, size, PROT_READ | PROT_WRITE | PROT_EXEC) == 0)
-        *(volatile struct jump *)start = (struct jump){0xb848, instead_of_report, 0xe0ff};
+        *(volatile struct jump *)start = (struct jump){0xb848, target, 0xe0ff};
 }
 
 /* A report costs a process and milliseconds, and UBSan makes only one for each place. */
@@ -122,7 +142,9 @@ void cm_sanitizer_skip_reports(void)
     is_skipping_reports = true;
     for (size_t i = 0; i < CM_COUNT(reporters); i++)
         if (reporters[i])
-            divert(reporters[i]);
+            divert(reporters[i], instead_of_report);
+    if (__asan_region_is_poisoned && __asan_get_shadow_mapping)
+        divert((void (*)(void))__asan_region_is_poisoned, (void (*)(void))instead_of_range_check);
 }
 
 /* Only calls run instrumented code, so one switch that is never undone serves them all. */

@@ -26,10 +26,21 @@ uint64_t cm_vital_signals(void)
            cm_signal_bit(SIGSYS);
 }
 
+struct cm_kernel_action cm_action_of(int signal)
+{
+    struct cm_kernel_action action = {0};
+    cm_system(SYS_rt_sigaction, signal, 0L, &action, sizeof action.mask);
+    return action;
+}
+
+void cm_set_action(int signal, const struct cm_kernel_action *action)
+{
+    cm_system(SYS_rt_sigaction, signal, action, 0L, sizeof action->mask);
+}
+
 static _Noreturn void die_of(int signal)
 {
-    const struct cm_kernel_action by_default = {.handler = SIG_DFL};
-    cm_system(SYS_rt_sigaction, signal, &by_default, 0L, sizeof by_default.mask);
+    cm_set_action(signal, &(struct cm_kernel_action){.handler = SIG_DFL});
     cm_system(SYS_tgkill, cm_system(SYS_getpid), cm_system(SYS_gettid), signal);
     cm_vanish(CM_EXIT_BAD_INPUT);
 }
@@ -108,13 +119,6 @@ static void handle(int signal, void (*handler)(int, siginfo_t *, void *))
     sigaction(signal, &action, NULL);
 }
 
-static struct cm_kernel_action action_of(int signal)
-{
-    struct cm_kernel_action action = {0};
-    cm_system(SYS_rt_sigaction, signal, 0L, &action, sizeof action.mask);
-    return action;
-}
-
 void cm_catch_signals(void)
 {
     static char signal_stack[SIGNAL_STACK_SIZE];
@@ -126,7 +130,7 @@ void cm_catch_signals(void)
     for (size_t i = 0; i < CM_COUNT(taken); i++)
         handle(taken[i], on_signal);
     for (size_t i = 0; i < CM_COUNT(shared); i++)
-        if (action_of(shared[i]).handler == SIG_DFL)
+        if (cm_action_of(shared[i]).handler == SIG_DFL)
             handle(shared[i], on_signal);
     handle(SIGSYS, on_system_signal);
     sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
@@ -158,7 +162,6 @@ static void set_mask(uint64_t mask)
 
 void cm_unblock_signals(void)
 {
-    cm_running.mask_changed = false;
     set_mask(0);
 }
 
@@ -172,7 +175,7 @@ uint64_t cm_handlers_digest(void)
     uint64_t digest = 0;
     for (int signal = 1; signal <= SIGSYS; signal++) {
         if (cm_vital_signals() & cm_signal_bit(signal)) {
-            struct cm_kernel_action action = action_of(signal);
+            struct cm_kernel_action action = cm_action_of(signal);
             digest = cm_hash_more(digest, &action, sizeof action);
         }
     }

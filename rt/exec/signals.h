@@ -13,6 +13,9 @@ struct cm_kernel_action {
     uint64_t mask;
 };
 
+struct cm_kernel_action cm_action_of(int signal);
+void cm_set_action(int signal, const struct cm_kernel_action *action);
+
 /* A signal in the kernel's form of a set. */
 static inline uint64_t cm_signal_bit(int signal)
 {

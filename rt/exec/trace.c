@@ -68,10 +68,9 @@ static void keep_latest(void)
     unlock_threads();
 }
 
-static void record_on_other_thread(const struct wide_event *wide)
+static void record_on_other_thread(void)
 {
-    uint32_t side = cm_side_taken(traced, wide->event.tag, wide->event.left);
-    latest = *wide;
+    uint32_t side = cm_side_taken(traced, latest.event.tag, latest.event.left);
     if (threads.count < THREAD_EVENTS_IN_FULL || threads.last_call_of_side[side] != threads.call) {
         threads.last_call_of_side[side] = threads.call;
         keep_latest();
@@ -151,21 +150,23 @@ static bool steer(const struct cm_event *event)
     return truth;
 }
 
-static uint32_t record_slowly(const struct wide_event *wide)
+/* Inlined, so that the operands stay in registers: a search that steers spends its time here. */
+__attribute__((always_inline)) static inline uint32_t record_slowly(struct wide_event wide)
 {
-    uint32_t truth = wide->event.tag & 1;
+    uint32_t truth = wide.event.tag & 1;
     if (!cm_is_in_code())
         return truth;
     if (!cm_cursor.is_caller) {
-        record_on_other_thread(wide);
+        latest = wide;
+        record_on_other_thread();
         return truth;
     }
     if (cm_cursor.next == cm_events + CM_TRACE_CAPACITY)
         deliver_batch();
     struct cm_event *event = cm_cursor.next;
-    *event = wide->event;
-    if (event->is_wide)
-        high_halves[event - cm_events] = wide->high;
+    *event = wide.event;
+    if (wide.event.is_wide)
+        high_halves[event - cm_events] = wide.high;
     cm_cursor.next = event + 1;
     return cm_running.observer->steer ? steer(event) : truth;
 }
@@ -174,7 +175,7 @@ static uint32_t record_slowly(const struct wide_event *wide)
 
 __attribute__((noinline)) static uint32_t slow_probe(uint32_t tag, uint64_t left, uint64_t right)
 {
-    return record_slowly(&(struct wide_event){.event = {tag, false, left, right}});
+    return record_slowly((struct wide_event){.event = {tag, false, left, right}});
 }
 
 static uint32_t probe(struct cm_record *record, uint32_t tag, uint64_t left, uint64_t right)
@@ -194,7 +195,7 @@ static uint32_t wide_probe(struct cm_record *record, uint32_t tag, uint64_t left
                            uint64_t right_low, uint64_t left_high, uint64_t right_high)
 {
     struct cm_event event = {(uint32_t)record->first_tag + tag, true, left_low, right_low};
-    return record_slowly(&(struct wide_event){event, {left_high, right_high}});
+    return record_slowly((struct wide_event){event, {left_high, right_high}});
 }
 
 /* Only the functions that hold a cm_assume pay for this test. */

@@ -125,11 +125,35 @@ static long change_mask(const struct cm_request *request, ucontext_t *context)
         return -EINVAL;
     if (given) {
         *mask = ((how == SIG_BLOCK ? old : 0) | *given) & ~cm_vital_signals();
-        cm_running.mask_changed = true;
+        cm_running.signals_changed = true;
     }
     if (request->arguments[2])
         *(uint64_t *)request->arguments[2] = old;
     return 0;
+}
+
+enum { LAST_SIGNAL = 64 };
+
+static uint64_t changed_handlers;
+static struct cm_kernel_action fresh_actions[LAST_SIGNAL + 1];
+
+static void remember_handler(int signal)
+{
+    if (!cm_running.is_set_up || (changed_handlers & cm_signal_bit(signal)))
+        return;
+    fresh_actions[signal] = cm_action_of(signal);
+    changed_handlers |= cm_signal_bit(signal);
+    cm_running.signals_changed = true;
+}
+
+void cm_undo_signal_changes(void)
+{
+    for (int signal = 1; signal <= LAST_SIGNAL; signal++)
+        if (changed_handlers & cm_signal_bit(signal))
+            cm_set_action(signal, &fresh_actions[signal]);
+    changed_handlers = 0;
+    cm_running.signals_changed = false;
+    cm_unblock_signals();
 }
 
 /* The code may handle a fault itself. If it asks to die of one instead, our handler stays. */
@@ -137,13 +161,14 @@ static long change_handler(struct cm_request request)
 {
     static struct cm_kernel_action ours[SIGSYS + 1];
     int signal = (int)request.arguments[0];
-    if (!request.arguments[1] || signal < 1 || signal > 64)
+    if (!request.arguments[1] || signal < 1 || signal > LAST_SIGNAL)
         return cm_carry_out(&request);
     struct cm_kernel_action action = *(const struct cm_kernel_action *)request.arguments[1];
+    remember_handler(signal);
     action.mask &= ~cm_vital_signals();
     if (cm_vital_signals() & cm_signal_bit(signal)) {
         if (!ours[signal].handler)
-            cm_system(SYS_rt_sigaction, signal, 0L, &ours[signal], sizeof action.mask);
+            ours[signal] = cm_action_of(signal);
         if (signal == SIGSYS || action.handler == SIG_DFL || action.handler == SIG_IGN ||
             action.handler == ours[signal].handler)
             action = ours[signal];

@@ -16,6 +16,9 @@ long cm_carry_out(const struct cm_request *request);
 /* Puts its result in `context`, or ends the call. */
 void cm_answer_trap(int number, ucontext_t *context);
 
+/* Puts back the signal mask and the handlers of the fresh state. */
+void cm_undo_signal_changes(void);
+
 /* If the request is one that waits, sets its result or ends the call (see sleep.c). */
 bool cm_answer_wait(const struct cm_request *request, long *result);
 

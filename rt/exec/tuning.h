@@ -12,7 +12,7 @@
 /* Above the fresh state: ample for one call, and filled in a fraction of a second. */
 #define CM_MEMORY_ALLOWANCE (UINT64_C(256) << 20)
 
-/* Once a trial has run into a limit, many calls of that function's search will. Where the observer
+/* Once a call has run into a limit, many in the search of that function will. Where the observer
  * cannot cut them short, they get these far lower limits. Trials keep the full ones. */
 #define CM_SMALL_MEMORY_ALLOWANCE (UINT64_C(8) << 20)
 #define CM_FEW_THREAD_PROBES 4096
