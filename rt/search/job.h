@@ -21,6 +21,7 @@ enum cm_side_state {
 struct cm_effort {
     double milestone; /* the distance when it last came nearer; 0 before that */
     uint64_t stale_calls, stale_work, work;
+    uint64_t attack_work[5];
     uint32_t attacks, disputes, rescues;
 };
 

@@ -191,6 +191,8 @@ void cm_runner_check_length(struct cm_runner *runner, const struct cm_event *eve
         uint32_t side = cm_side_taken(job->program, lowest, events[0].left);
         if (job->side_states[side] != CM_SIDE_FATAL)
             return;
+    } else {
+        runner->has_cut_calls |= runner->job->ledger->probe_limit < CM_STALL_PROBE_LIMIT;
     }
     /* The lowest tag stands for the loop, wherever in it the count ran out. */
     for (size_t i = 1; i < count; i++)
@@ -198,6 +200,15 @@ void cm_runner_check_length(struct cm_runner *runner, const struct cm_event *eve
     runner->place = lowest + 1;
     runner->is_too_long = true;
     cm_leave(CM_CUT);
+}
+
+bool cm_runner_allow_longer_calls(struct cm_runner *runner)
+{
+    if (!runner->has_cut_calls)
+        return false;
+    runner->has_cut_calls = false;
+    runner->job->ledger->probe_limit *= 8;
+    return true;
 }
 
 bool cm_runner_keep_out(const struct cm_event *event)

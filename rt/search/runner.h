@@ -41,6 +41,7 @@ struct cm_runner {
     size_t state_count;
     unsigned char *fresh_state;
     uint64_t call_work, next_check, next_wear_check, faults_checked, last_call;
+    bool has_cut_calls;
     double resumed;
 };
 
@@ -84,6 +85,9 @@ void cm_runner_tidy(struct cm_runner *runner);
 bool cm_runner_grow(struct cm_runner *runner, uint64_t longest);
 /* The same for the buffer that the last call ran off. */
 bool cm_runner_grow_for_call(struct cm_runner *runner);
+
+/* Raises the limit on a call's probes if it has been cutting calls, and says whether it did. */
+bool cm_runner_allow_longer_calls(struct cm_runner *runner);
 
 static inline bool cm_runner_goes_on(const struct cm_runner *runner)
 {

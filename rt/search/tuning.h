@@ -34,8 +34,9 @@ enum {
     /* The search cuts calls far below the hang limit, since most long calls come from a wild loop
      * count. It raises the limit when a longer call turns out to add a branch. */
     CM_FIRST_PROBE_LIMIT = 8192,
-    CM_RETRIES = 6,           /* of faults that a trial did not repeat */
-    CM_DISPUTES = 2,          /* trials that miss a claimed side before it counts as stateful */
+    CM_STALL_PROBE_LIMIT = 1 << 19, /* a stall raises it too, up to here */
+    CM_RETRIES = 4,                 /* of faults that a trial did not repeat */
+    CM_DISPUTES = 4,          /* trials that miss a claimed side before it counts as stateful */
     CM_STRIKES = 100,         /* for lost processes, after which an entry is given up */
     CM_SLOW_STRIKES = 20,     /* for a loss that took the clock or much memory to show */
     CM_SMALL_STATE = 4096,    /* bytes of static variables that are reset before every call */
@@ -44,9 +45,12 @@ enum {
 
 /* ---- When to give up on a goal ---- */
 enum {
-    CM_PATIENCE = 60000,  /* calls since the goal last came nearer */
+    CM_PATIENCE = 40000,     /* calls since the goal last came nearer */
+    CM_DIMENSION_FACTOR = 3, /* the patience is for each relevant variable, up to this many */
+    CM_ATTACK_WORK =
+        20000,            /* an early attack ends here, so that slow calls leave room for others */
     CM_CROWD = 4,         /* with more open goals than this, each gets less */
-    CM_SLOW_FACTOR = 4,   /* slow calls may use this many times the patience in work */
+    CM_SLOW_FACTOR = 6,   /* slow calls may use this many times the patience in work */
     CM_RENEWALS = 6,      /* a goal that keeps coming nearer gets this many times the patience */
     CM_HELPER_SHARE = 16, /* flags and the branches of findings get this fraction */
     CM_RANDOM_PATIENCE = 100000, /* work of --engine random without a new branch */

@@ -42,6 +42,12 @@ static inline unsigned cm_relations_for(const struct cm_site *site, bool outcome
     return (outcome ? site->predicate : ~site->predicate) & all;
 }
 
+static inline bool cm_wants_equality(const struct cm_site *site, uint32_t side)
+{
+    return site->kind != CM_SITE_SWITCH &&
+           (cm_relations_for(site, side != site->first_side) & ~CM_UNORDERED) == CM_EQUAL;
+}
+
 /* Stands for a NaN operand: further than any two doubles are apart. */
 #define CM_UNORDERED_STEPS 0x1p64
 

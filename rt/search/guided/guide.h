@@ -66,14 +66,16 @@ struct cm_route {
 struct cm_standing {
     double stage; /* 0 if the distance is that of the aim's own condition */
     double distance;
-    int order; /* of the aim's operands, -1, 0 or 1; CM_UNREACHED if it was not evaluated */
+    int order; /* if that condition wants an equality, the sign of left - right; else 0 */
 };
 
-enum { CM_UNREACHED = 2 };
+/* Stages from here on are those of points that do not reach the aim's site. */
+#define CM_UNREACHED 0x1p130
 
 struct cm_aim {
     struct cm_goal *goal;
     const struct cm_site *site;
+    uint64_t last_work; /* when the attack is to end */
     bool wants_equality;
     bool in_reals;
     bool follows_exits; /* in a loop, look at the condition that ended it too soon */
@@ -113,9 +115,11 @@ struct cm_guide {
 
     unsigned char **seeds; /* points that earned their place, to start from and borrow from */
     uint32_t seed_count;
-    unsigned char *point, *proposal, *anchor, *scratch, *spare; /* for the attack in progress */
+    unsigned char *point, *proposal, *anchor, *previous, *scratch,
+        *spare;                  /* for the attack in progress */
     unsigned char *first_return; /* a point that returned, until there is a kept input */
     bool prefers_tame;           /* wild values have been going wrong */
+    bool has_assumptions;
     const char **literals;
     uint32_t literal_count;
 };
@@ -139,12 +143,18 @@ static inline struct cm_effort *cm_effort_on(const struct cm_guide *guide,
 
 static inline bool cm_attack_is_over(const struct cm_guide *guide)
 {
-    return guide->aim.goal->best == 0 || guide->runner->is_halted;
+    return guide->aim.goal->best == 0 || guide->runner->is_halted ||
+           guide->runner->work > guide->aim.last_work;
 }
 
 static inline bool cm_is_better(struct cm_standing a, struct cm_standing b)
 {
     return a.stage != b.stage ? a.stage < b.stage : a.distance < b.distance;
+}
+
+static inline bool cm_is_alike(struct cm_standing a, struct cm_standing b)
+{
+    return a.stage == b.stage && a.order == b.order;
 }
 
 /* ---- observe.c ---- */
@@ -184,6 +194,16 @@ void cm_randomize(struct cm_guide *guide, unsigned char *point);
 void cm_nudge(struct cm_guide *guide, unsigned char *point);
 /* A move by the structure of numbers. */
 void cm_hop(struct cm_guide *guide, unsigned char *point);
+
+/* ---- bisect.c ---- */
+
+/* Moves `inside`, whose standing is `inner`, and `outside` together, until they are neighbours or
+ * `inside` gets to a better stage. Returns the standing of `inside` then. */
+struct cm_standing cm_bisect(struct cm_guide *guide, unsigned char *inside,
+                             struct cm_standing inner, unsigned char *outside);
+/* Moves one variable both ways until the operands of an equality change order, and bisects. */
+struct cm_standing cm_straddle(struct cm_guide *guide, unsigned char *point,
+                               struct cm_standing standing);
 
 /* ---- The attacks, which start from guide->point ---- */
 

@@ -211,30 +211,32 @@ enum cm_outcome cm_try(struct cm_guide *guide, const unsigned char *point)
     return try_point(guide, point);
 }
 
-static double distance_onward(const struct cm_guide *guide, const struct cm_comparison *comparison)
+static inline int order_of(const struct cm_site *site, const struct cm_comparison *comparison)
 {
-    uint32_t side = cm_route_side(guide, &guide->program->sites[comparison->tag / 2]);
-    return cm_distance_to(guide->program, comparison, side, guide->aim.in_reals);
+    if (site->width <= 64 && site->operands == CM_OPERANDS_SIGNED)
+        return (int64_t)comparison->left < (int64_t)comparison->right ? -1 : 1;
+    struct cm_format format = cm_operand_format(site);
+    cm_integer left = cm_ordinal(format, cm_from_memory(format, comparison->left));
+    return left < cm_ordinal(format, cm_from_memory(format, comparison->right)) ? -1 : 1;
 }
 
-/* Beyond the stage of any point that reaches the aim's site. */
-#define UNREACHED_STAGE 0x1p130
+/* The standing of a call that turned off the route at this comparison. */
+static struct cm_standing standing_at(const struct cm_guide *guide, double stage,
+                                      const struct cm_comparison *comparison)
+{
+    const struct cm_site *site = &guide->program->sites[comparison->tag / 2];
+    uint32_t side = cm_route_side(guide, site);
+    double distance = cm_distance_to(guide->program, comparison, side, guide->aim.in_reals);
+    return (struct cm_standing){stage, distance,
+                                cm_wants_equality(site, side) ? order_of(site, comparison) : 0};
+}
 
 static struct cm_standing standing_short_of_aim(const struct cm_guide *guide)
 {
     const struct cm_aim *aim = &guide->aim;
     if (aim->detour_level == CM_NONE || !cm_uses(guide, CM_USE_APPROACH))
-        return (struct cm_standing){UNREACHED_STAGE * CM_NONE, 1, CM_UNREACHED};
-    return (struct cm_standing){UNREACHED_STAGE * aim->detour_level,
-                                distance_onward(guide, &aim->detour), CM_UNREACHED};
-}
-
-static inline int order_of(const struct cm_aim *aim)
-{
-    struct cm_format format = cm_operand_format(aim->site);
-    cm_integer left = cm_ordinal(format, cm_from_memory(format, aim->closest.left));
-    cm_integer right = cm_ordinal(format, cm_from_memory(format, aim->closest.right));
-    return (left > right) - (left < right);
+        return (struct cm_standing){CM_UNREACHED * CM_NONE, 1, 0};
+    return standing_at(guide, CM_UNREACHED * aim->detour_level, &aim->detour);
 }
 
 struct cm_standing cm_measure(struct cm_guide *guide, const unsigned char *point)
@@ -247,10 +249,11 @@ struct cm_standing cm_measure(struct cm_guide *guide, const unsigned char *point
     if (steps == 0)
         return (struct cm_standing){0, outcome == CM_RETURNED ? 0 : CM_TAKEN_BY_FAULT, 0};
     if (aim->has_exit)
-        return (struct cm_standing){steps, distance_onward(guide, &aim->exit), 0};
+        return standing_at(guide, steps, &aim->exit);
     if (aim->in_reals && aim->site->operands == CM_OPERANDS_FLOAT)
         steps = cm_distance_to(guide->program, &aim->closest, aim->goal->side, true);
-    return (struct cm_standing){0, steps, aim->wants_equality ? order_of(aim) : 0};
+    return (struct cm_standing){0, steps,
+                                aim->wants_equality ? order_of(aim->site, &aim->closest) : 0};
 }
 
 struct cm_standing cm_measure_recording(struct cm_guide *guide, const unsigned char *point)
@@ -300,6 +303,7 @@ struct cm_guide *cm_guide_new(struct cm_runner *runner)
         .point = cm_point_new(space),
         .proposal = cm_point_new(space),
         .anchor = cm_point_new(space),
+        .previous = cm_point_new(space),
         .scratch = cm_point_new(space),
         .spare = cm_point_new(space),
     };

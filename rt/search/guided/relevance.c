@@ -35,7 +35,7 @@ static uint64_t effect(struct inquiry *inquiry)
     }
     struct cm_standing standing = cm_measure(guide, inquiry->base);
     uint64_t hash = cm_hash(&standing, 2 * sizeof(double));
-    return standing.order == CM_UNREACHED
+    return standing.stage >= CM_UNREACHED
                ? hash
                : cm_hash_more(hash, &guide->aim.closest, 2 * sizeof(cm_bits));
 }

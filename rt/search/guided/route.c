@@ -99,10 +99,8 @@ void cm_aim_at(struct cm_guide *guide, struct cm_goal *goal)
     uint32_t target = guide->program->side_site[goal->side];
     const struct cm_site *site = &guide->program->sites[target];
     bool is_same_site = guide->aim.site == site;
-    bool wants_equality =
-        site->kind != CM_SITE_SWITCH &&
-        (cm_relations_for(site, goal->side != site->first_side) & ~CM_UNORDERED) == CM_EQUAL;
-    guide->aim = (struct cm_aim){.goal = goal, .site = site, .wants_equality = wants_equality};
+    guide->aim = (struct cm_aim){
+        .goal = goal, .site = site, .wants_equality = cm_wants_equality(site, goal->side)};
     if (is_same_site)
         return;
     if (!route->sites)

@@ -5,6 +5,8 @@
 #include "rt/base/memory.h"
 #include "rt/search/guided/guide.h"
 
+#include <assert.h>
+
 const char *const cm_mechanism_names[] = {
     [CM_USE_ULPS] = "ulps",
     [CM_USE_REALS] = "reals",
@@ -21,7 +23,11 @@ const char *const cm_mechanism_names[] = {
     NULL,
 };
 
-enum { EXPLORATION_WORK = 600, FEWEST_STARTS = 48 };
+enum {
+    EXPLORATION_WORK = 600,
+    FEWEST_STARTS = 48,
+    HEAD_START = 200, /* of the operands, which settle most goals at once */
+};
 
 static void revisit(struct cm_guide *guide, const struct cm_input *input, bool is_seed)
 {
@@ -37,6 +43,9 @@ static void take_over(struct cm_guide *guide)
     const struct cm_job *job = guide->job;
     for (size_t i = 0; i < job->function_count; i++) {
         const struct cm_function *function = &guide->program->functions[job->functions[i]];
+        for (uint32_t j = 0; j < function->site_count; j++)
+            guide->has_assumptions |=
+                guide->program->sites[function->first_site + j].kind == CM_SITE_REJECT;
         for (uint32_t j = 0; j < function->literal_count; j++)
             CM_APPEND(guide->literals, guide->literal_count, function->literals[j]);
     }
@@ -67,7 +76,9 @@ static void explore(struct cm_guide *guide)
 
 static bool is_helper(const struct cm_guide *guide, const struct cm_goal *goal)
 {
-    return cm_site_of(guide->program, goal->side)->kind == CM_SITE_FLAG ||
+    const struct cm_site *site = cm_site_of(guide->program, goal->side);
+    bool may_be_assumed = site->kind != CM_SITE_FLAG && guide->has_assumptions;
+    return !(site->flags & CM_SITE_COUNTED || may_be_assumed) ||
            (goal->best < 1 && guide->job->side_states[goal->side] & CM_SIDE_FATAL);
 }
 
@@ -93,8 +104,10 @@ static double weariness(const struct cm_guide *guide, const struct cm_goal *goal
         effort->stale_calls = effort->stale_work = 0;
     }
     double stale = cm_max((double)effort->stale_calls, (double)effort->stale_work / CM_SLOW_FACTOR);
-    return cm_max(stale, (double)effort->work / (CM_SLOW_FACTOR * CM_RENEWALS)) *
-           (is_helper(guide, goal) ? CM_HELPER_SHARE : 1);
+    double spent = cm_max(stale, (double)effort->work / (CM_SLOW_FACTOR * CM_RENEWALS));
+    if (is_helper(guide, goal))
+        return spent * CM_HELPER_SHARE;
+    return spent / cm_min(cm_max(goal->relevant_count, 1), CM_DIMENSION_FACTOR);
 }
 
 static struct cm_goal *choose_goal(struct cm_guide *guide, double limit)
@@ -136,53 +149,67 @@ static void choose_start(struct cm_guide *guide, bool from_lead, bool is_smooth)
                       other->lead && cm_one_in(guide->random, 2)
                           ? other->lead
                           : guide->seeds[cm_random_below(guide->random, guide->seed_count)]);
-        if (cm_measure(guide, guide->point).order != CM_UNREACHED)
+        if (cm_measure(guide, guide->point).stage < CM_UNREACHED)
             return;
     }
 }
 
-enum attack { OPERANDS, HOPS, ULPS, REALS, SYSTEM };
+enum attack { OPERANDS, SYSTEM, ULPS, HOPS, REALS, ATTACKS };
 
-static enum attack choose_attack(const struct cm_guide *guide, uint32_t number)
+static_assert(ATTACKS == CM_COUNT(((struct cm_effort *)0)->attack_work), "an account for each");
+
+/* Each attack gets its share of the work, whatever one round of it costs. */
+static enum attack choose_attack(const struct cm_guide *guide, const struct cm_effort *effort)
 {
-    static const enum attack on_reals[] = {OPERANDS, SYSTEM, ULPS, HOPS,
-                                           REALS,    SYSTEM, HOPS, REALS};
-    static const enum attack on_integers[] = {OPERANDS, HOPS, ULPS, OPERANDS, HOPS, SYSTEM, HOPS};
+    static const double on_reals[ATTACKS] = {1, 6, 3, 3, 6}, on_integers[ATTACKS] = {4, 2, 4, 8, 1};
     static const enum cm_mechanism needs[] = {[OPERANDS] = CM_USE_OPERANDS,
+                                              [SYSTEM] = CM_USE_SYSTEM,
                                               [ULPS] = CM_USE_ULPS,
-                                              [REALS] = CM_USE_REALS,
-                                              [SYSTEM] = CM_USE_SYSTEM};
-    enum attack attack = guide->aim.site->operands == CM_OPERANDS_FLOAT
-                             ? on_reals[number % CM_COUNT(on_reals)]
-                             : on_integers[number % CM_COUNT(on_integers)];
-    return attack == HOPS || cm_uses(guide, needs[attack]) ? attack : HOPS;
+                                              [REALS] = CM_USE_REALS};
+    const double *shares = guide->aim.site->operands == CM_OPERANDS_FLOAT ? on_reals : on_integers;
+    enum attack chosen = HOPS;
+    double least = CM_INFINITY;
+    for (enum attack attack = OPERANDS; attack < ATTACKS; attack++) {
+        double spent =
+            (double)(effort->attack_work[attack] + (attack == OPERANDS ? 0 : HEAD_START)) /
+            shares[attack];
+        if (spent < least && (attack == HOPS || cm_uses(guide, needs[attack]))) {
+            least = spent;
+            chosen = attack;
+        }
+    }
+    return chosen;
 }
 
-static void launch(struct cm_guide *guide, uint32_t number)
+static bool may_come_again(const struct cm_guide *guide)
+{
+    const struct cm_site *site = guide->aim.site;
+    for (uint32_t i = 0; i < site->side_count; i++)
+        if (guide->route.side_levels[site->first_side + i])
+            return true;
+    return false;
+}
+
+static void launch(struct cm_guide *guide, enum attack attack, const struct cm_effort *effort)
 {
     const struct cm_goal *goal = guide->aim.goal;
-    enum attack attack = choose_attack(guide, number);
-    if (goal->best == CM_TAKEN_BY_FAULT && number % 2 == 0) {
+    guide->aim.follows_exits = guide->aim.site->operands != CM_OPERANDS_FLOAT &&
+                               may_come_again(guide) && !cm_one_in(guide->random, 4);
+    if (goal->best == CM_TAKEN_BY_FAULT && effort->attacks % 2 == 0) {
         choose_start(guide, true, false);
         cm_rescue(guide);
         attack = HOPS;
     }
     if (cm_attack_is_over(guide))
         return;
-    if (goal->relevant_count == 0 || number % 8 == 0 || cm_effort_on(guide, goal)->stale_calls == 0)
+    if (goal->relevant_count == 0 || effort->attacks % 8 == 0 || effort->stale_calls == 0)
         cm_find_relevant(guide, goal->lead);
-    choose_start(guide, number < 3 || cm_one_in(guide->random, 2),
-                 attack == REALS || attack == SYSTEM);
-    bool may_loop =
-        guide->route.side_levels[guide->aim.site->first_side] ||
-        guide->route.side_levels[guide->aim.site->first_side + guide->aim.site->side_count - 1];
-    guide->aim.follows_exits =
-        may_loop && guide->aim.site->operands != CM_OPERANDS_FLOAT && !cm_one_in(guide->random, 4);
+    bool is_smooth = attack == REALS || attack == SYSTEM;
+    choose_start(guide, (effort->stale_calls == 0 && !is_smooth) || cm_one_in(guide->random, 2),
+                 is_smooth);
     if (attack == OPERANDS || guide->space->variable_count == 0)
         cm_attack_with_operands(guide);
-    else if (attack == SYSTEM && cm_attack_as_system(guide))
-        return;
-    else
+    else if (attack != SYSTEM || !cm_attack_as_system(guide))
         cm_attack_by_walking(guide, attack == HOPS    ? CM_WALK_HOPS
                                     : attack == REALS ? CM_WALK_REALS
                                                       : CM_WALK_ULPS);
@@ -194,9 +221,13 @@ static void attack(struct cm_guide *guide, struct cm_goal *goal)
     struct cm_effort *effort = cm_effort_on(guide, goal);
     uint64_t calls = guide->job->progress->calls, work = runner->work, faults = runner->faults;
     cm_aim_at(guide, goal);
-    launch(guide, effort->attacks++);
+    guide->aim.last_work = work + CM_ATTACK_WORK + effort->work / 4;
+    enum attack chosen = choose_attack(guide, effort);
+    launch(guide, chosen, effort);
     calls = guide->job->progress->calls - calls;
     work = runner->work - work + 1;
+    effort->attacks++;
+    effort->attack_work[chosen] += work;
     effort->stale_calls += calls;
     effort->stale_work += work;
     effort->work += work;
@@ -209,18 +240,29 @@ static bool has_starts_left(const struct cm_job *job)
     return job->options->starts == CM_NONE || job->ledger->starts < job->options->starts;
 }
 
-/* With no goal to aim at, a longer buffer or a lucky start may still give one. */
-static bool carry_on(struct cm_guide *guide)
+/* All goals have stalled. If calls have run off their buffers or been cut short, there is more to
+ * try with looser limits. */
+static bool loosen_limits(struct cm_guide *guide)
+{
+    struct cm_job *job = guide->job;
+    bool grows =
+        cm_runner_grow(guide->runner, job->ledger->has_input ? CM_STALL_GROWTH : CM_LONGEST_BUFFER);
+    if (!cm_runner_allow_longer_calls(guide->runner) && !grows)
+        return false;
+    for (struct cm_effort *effort = job->efforts; effort < job->efforts + job->goal_count;
+         effort++) {
+        effort->stale_calls -= effort->stale_calls / 3;
+        effort->stale_work -= effort->stale_work / 3;
+        effort->work -= effort->work / 3;
+    }
+    return true;
+}
+
+/* With no goal to aim at, a lucky start may still give one. */
+static bool explore_more(struct cm_guide *guide)
 {
     struct cm_job *job = guide->job;
     struct cm_runner *runner = guide->runner;
-    if (cm_runner_grow(runner, job->ledger->has_input ? CM_STALL_GROWTH : CM_LONGEST_BUFFER)) {
-        for (uint32_t i = 0; i < job->goal_count; i++) {
-            job->efforts[i].stale_calls -= job->efforts[i].stale_calls / 8;
-            job->efforts[i].stale_work -= job->efforts[i].stale_work / 8;
-        }
-        return true;
-    }
     bool has_stalled = runner->work > job->ledger->last_gain + CM_PATIENCE / 4;
     if (guide->space->variable_count == 0 || (has_stalled && !cm_job_has_budget(job)))
         return false;
@@ -244,11 +286,13 @@ void cm_guided_search(struct cm_runner *runner)
         if (guide->has_catch)
             continue;
         struct cm_goal *goal = choose_goal(guide, patience(guide));
-        if (!goal && cm_job_has_budget(job) && !cm_runner_grow(runner, CM_STALL_GROWTH))
+        if (!goal && loosen_limits(guide))
+            continue;
+        if (!goal && cm_job_has_budget(job))
             goal = choose_goal(guide, CM_INFINITY);
         if (goal)
             attack(guide, goal);
-        else if (!carry_on(guide))
+        else if (!explore_more(guide))
             break;
     }
     if (runner->wants_successor && runner->suspect_count)

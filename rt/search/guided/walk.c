@@ -6,8 +6,10 @@
 #include "rt/search/guided/guide.h"
 
 enum {
-    PLAIN_HOPS = 400,
+    /* A walk ends after this many hops without a new best. */
+    PLAIN_HOPS = 256,
     DESCENDING_HOPS = 6,
+    LONGEST_WALK = 8, /* times that many in all */
     DESCENT_VARIABLES = 10,
     DESCENT_CALLS = 250, /* for each variable */
     DESCENT_STAGES = 12,
@@ -16,8 +18,11 @@ enum {
 struct walk {
     struct cm_guide *guide;
     enum cm_walk kind;
-    bool squares;    /* so that a parabola fits a linear residual */
-    bool has_anchor; /* guide->anchor holds the point before the last hop */
+    bool squares;              /* so that a parabola fits a linear residual */
+    bool bisects;              /* this hop, if it crosses an edge */
+    bool has_begun, has_moved; /* guide->anchor, and guide->previous, hold points of this walk */
+    unsigned patience, idle_hops;
+    double lowest; /* energy */
 
     /* Of the descent in progress. */
     struct cm_objective objective;
@@ -26,43 +31,6 @@ struct walk {
     unsigned char *point;
     struct cm_standing best;
 };
-
-/* ---- Bisection ---- */
-
-static bool find_middle(struct cm_guide *guide, const unsigned char *inside,
-                        const unsigned char *outside, unsigned char *middle)
-{
-    const struct cm_goal *goal = guide->aim.goal;
-    bool has_room = false;
-    cm_point_copy(guide->space, middle, inside);
-    for (uint32_t i = 0; i < goal->relevant_count; i++) {
-        const struct cm_variable *variable = &guide->space->variables[goal->relevant[i]];
-        cm_integer a = cm_get_ordinal(variable, inside), b = cm_get_ordinal(variable, outside);
-        if (cm_gap(a, b) > 1) {
-            cm_set_ordinal(variable, middle, (a >> 1) + (b >> 1) + (a & b & 1));
-            has_room = true;
-        }
-    }
-    return has_room;
-}
-
-/* A hop has left the region where the aim's condition is reached, or jumped over its equality.
- * Exact cases sit on such edges. `point` becomes the last one on the anchor's side. */
-static struct cm_standing bisect(struct cm_guide *guide, unsigned char *point,
-                                 struct cm_standing standing)
-{
-    unsigned char *inside = guide->anchor, *middle = guide->scratch;
-    struct cm_standing inner = cm_measure(guide, inside);
-    if (inner.order == CM_UNREACHED || inner.order == standing.order)
-        return standing;
-    while (!cm_attack_is_over(guide) && find_middle(guide, inside, point, middle)) {
-        standing = cm_measure(guide, middle);
-        cm_point_copy(guide->space, standing.order == inner.order ? inside : point, middle);
-        inner = standing.order == inner.order ? standing : inner;
-    }
-    cm_point_copy(guide->space, point, inside);
-    return inner;
-}
 
 /* ---- Descent ---- */
 
@@ -135,7 +103,11 @@ static struct cm_standing descend_by_stages(struct walk *walk, unsigned char *po
     bool is_polish = false;
     for (int i = 0; i < DESCENT_STAGES && !cm_attack_is_over(walk->guide); i++) {
         struct cm_standing before = walk->best;
-        minimize(walk, is_polish);
+        if (before.order && !is_polish && cm_uses(walk->guide, CM_USE_BISECTION) &&
+            cm_one_in(walk->guide->random, 2))
+            walk->best = cm_straddle(walk->guide, point, before);
+        if (walk->best.stage == before.stage && !cm_attack_is_over(walk->guide))
+            minimize(walk, is_polish);
         /* A double cannot count a long way in single steps, so a new start gains precision. */
         is_polish = walk->best.stage == before.stage;
         if (is_polish &&
@@ -154,16 +126,49 @@ static double energy(struct cm_standing standing)
            (standing.stage ? 0x1p20 * cm_rough_log2(1 + standing.stage) : 0);
 }
 
+/* The point moves back to the last one like the anchor, if the hop has crossed an edge. */
+static struct cm_standing return_to_edge(struct cm_guide *guide, unsigned char *point,
+                                         struct cm_standing standing)
+{
+    if (standing.stage == 0 && standing.order == 0)
+        return standing;
+    struct cm_standing inner = cm_measure(guide, guide->anchor);
+    if (standing.stage < inner.stage || cm_is_alike(standing, inner))
+        return standing;
+    cm_point_copy(guide->space, guide->spare, point);
+    cm_point_copy(guide->space, point, guide->anchor);
+    return cm_bisect(guide, point, inner, guide->spare);
+}
+
 static double descend(void *context, void *point)
 {
     struct walk *walk = context;
-    struct cm_guide *guide = walk->guide;
-    struct cm_standing standing = cm_measure(guide, point);
-    if (walk->has_anchor && (standing.order == CM_UNREACHED || guide->aim.wants_equality))
-        standing = bisect(guide, point, standing);
+    struct cm_standing standing = cm_measure(walk->guide, point);
+    if (walk->bisects)
+        standing = return_to_edge(walk->guide, point, standing);
     if (walk->kind != CM_WALK_HOPS)
         standing = descend_by_stages(walk, point, standing);
-    return energy(standing);
+    double result = energy(standing);
+    walk->idle_hops = result < walk->lowest - 0.01 ? 0 : walk->idle_hops + 1;
+    walk->lowest = cm_min(walk->lowest, result);
+    return result;
+}
+
+/* Repeats the walk's last move, perhaps several times over or backwards. Two points that both meet
+ * a condition show a direction in which it goes on holding, or in which minima lie in a row. */
+static void extrapolate(struct cm_guide *guide, unsigned char *point)
+{
+    const struct cm_goal *goal = guide->aim.goal;
+    double times =
+        cm_power_of_two(cm_one_in(guide->random, 2) ? 0 : cm_random_between(guide->random, 1, 6));
+    times *= cm_one_in(guide->random, 4) ? -1 : 1;
+    for (uint32_t i = 0; i < goal->relevant_count; i++) {
+        const struct cm_variable *variable = &guide->space->variables[goal->relevant[i]];
+        double value = cm_get_real(variable, point),
+               move = value - cm_get_real(variable, guide->previous);
+        if (move != 0 && cm_is_finite(move))
+            cm_set_real(variable, point, value + times * move);
+    }
 }
 
 static void perturb(void *context, void *point)
@@ -171,11 +176,20 @@ static void perturb(void *context, void *point)
     struct walk *walk = context;
     struct cm_guide *guide = walk->guide;
     uint64_t choice = cm_random_bits(guide->random);
-    walk->has_anchor =
-        choice % (walk->kind == CM_WALK_HOPS ? 64 : 4) == 0 && cm_uses(guide, CM_USE_BISECTION);
-    if (walk->has_anchor)
+    bool descends = walk->kind != CM_WALK_HOPS;
+    walk->bisects = choice % (descends ? 4 : 64) == 0 && cm_uses(guide, CM_USE_BISECTION);
+    if (descends && memcmp(point, guide->anchor, guide->space->point_size) != 0) {
+        cm_point_copy(guide->space, guide->previous, walk->has_begun ? guide->anchor : point);
+        walk->has_moved = walk->has_begun;
+    }
+    walk->has_begun = true;
+    if (descends || walk->bisects)
         cm_point_copy(guide->space, guide->anchor, point);
-    if ((choice >> 8) % 8 < (walk->kind == CM_WALK_REALS ? 7U : 1U))
+    if (walk->has_moved && (choice >> 16) % 4 == 0)
+        extrapolate(guide, point);
+    else if ((choice >> 8) % 8 < (walk->kind == CM_WALK_REALS  ? 7U
+                                  : walk->kind == CM_WALK_ULPS ? 3U
+                                                               : 1U))
         cm_nudge(guide, point);
     else
         cm_hop(guide, point);
@@ -183,8 +197,9 @@ static void perturb(void *context, void *point)
 
 static bool is_done(void *context, double ignored)
 {
+    const struct walk *walk = context;
     (void)ignored;
-    return cm_attack_is_over(((struct walk *)context)->guide);
+    return walk->idle_hops >= walk->patience || cm_attack_is_over(walk->guide);
 }
 
 void cm_attack_by_walking(struct cm_guide *guide, enum cm_walk kind)
@@ -193,16 +208,17 @@ void cm_attack_by_walking(struct cm_guide *guide, enum cm_walk kind)
     guide->aim.in_reals = kind == CM_WALK_REALS || !cm_uses(guide, CM_USE_ULPS);
     struct walk walk = {guide, kind,
                         .squares = kind == CM_WALK_ULPS || cm_one_in(guide->random, 2)};
-    struct cm_landscape landscape = {
-        perturb,
-        descend,
-        is_done,
-        &walk,
-        guide->space->point_size,
-        .temperature = temperatures[cm_random_below(guide->random, kind == CM_WALK_HOPS ? 3 : 2)],
-        .hops = kind == CM_WALK_HOPS ? PLAIN_HOPS : DESCENDING_HOPS,
-    };
+    walk.lowest = CM_INFINITY;
+    walk.patience = kind == CM_WALK_HOPS ? PLAIN_HOPS : DESCENDING_HOPS;
     if (guide->job->options->hops != CM_NONE && kind != CM_WALK_HOPS)
-        landscape.hops = guide->job->options->hops;
+        walk.patience = guide->job->options->hops;
+    double temperature = temperatures[cm_random_below(guide->random, kind == CM_WALK_HOPS ? 3 : 2)];
+    struct cm_landscape landscape = {perturb,
+                                     descend,
+                                     is_done,
+                                     &walk,
+                                     guide->space->point_size,
+                                     temperature,
+                                     walk.patience * LONGEST_WALK};
     cm_basin_hop(&landscape, guide->point, guide->proposal, guide->random);
 }
