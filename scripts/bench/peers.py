@@ -41,6 +41,8 @@ AFL_VARIABLES = dict.fromkeys(
      "AFL_DISABLE_TRIM", "AFL_FAST_CAL"], "1")
 # Less than this is gone before a fuzzer has started.
 LEAST_SECONDS = 0.05
+# A fuzzer that had no time to start gets twice as much, until it has had this.
+START_SECONDS = 5
 
 
 def _link(bench: Bench, compiler: Compiler, builder: Builder,
@@ -89,6 +91,8 @@ class LibFuzzer:
                     folder, stop_after=left, check=False))
             left -= runs[-1].seconds
         counts = re.findall(r"number_of_executed_units: (\d+)", "".join(r.errors for r in runs))
+        if not counts and seconds < START_SECONDS:
+            return self.fuzz(target, 2 * max(seconds, LEAST_SECONDS), value_profile)
         if not counts:
             raise Failure(f"libFuzzer did not run {target.name}:\n{runs[-1].errors}")
         return Campaign(_inputs((folder / "seeds").iterdir(), target, runs[0].started),
@@ -109,8 +113,10 @@ class Afl:
                          "-g", target.size, "-G", target.size,
                          "-c", self.logging[target.name], "-l", "2AT",
                          "--", self.split[target.name]], folder, variables=AFL_VARIABLES,
-                        stop_after=max(seconds, 4 * LEAST_SECONDS), check=False)
+                        stop_after=seconds, check=False)
         statistics = folder / "out/default/fuzzer_stats"
+        if not statistics.exists() and seconds < START_SECONDS:
+            return self.fuzz(target, 2 * max(seconds, LEAST_SECONDS))
         if not statistics.exists():
             raise Failure(f"AFL++ did not run {target.name}:\n{ended.output[-2000:]}")
         calls = re.findall(r"execs_done\s*: (\d+)", statistics.read_text())[0]
