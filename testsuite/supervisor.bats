@@ -19,7 +19,7 @@ setup() {
 }
 
 teardown() {
-    [ -z "${search:-}" ] || kill -KILL "$search" 2>/dev/null || true
+    [ -z "${search:-}" ] || { kill -KILL "$search" && wait "$search"; } 2>/dev/null || true
 }
 
 # eventually COMMAND...: waits up to 20 seconds for it to succeed.

@@ -21,10 +21,20 @@ const struct cm_palette *cm_palette_for(int descriptor)
     return cm_is_terminal(descriptor) && !(refusal && *refusal) ? &coloured : &plain;
 }
 
+static struct winsize size_of(int descriptor)
+{
+    struct winsize size;
+    return ioctl(descriptor, TIOCGWINSZ, &size) == 0 ? size : (struct winsize){0};
+}
+
 size_t cm_terminal_width(int descriptor)
 {
-    struct winsize size = {0};
-    return ioctl(descriptor, TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
+    return size_of(descriptor).ws_col;
+}
+
+size_t cm_terminal_height(int descriptor)
+{
+    return size_of(descriptor).ws_row;
 }
 
 static size_t width_of(const char *bytes, size_t size)

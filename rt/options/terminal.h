@@ -13,8 +13,9 @@ struct cm_palette {
 bool cm_is_terminal(int descriptor);
 /* Has colours on such a terminal, unless NO_COLOR is set and not empty. */
 const struct cm_palette *cm_palette_for(int descriptor);
-/* In columns; 0 if the descriptor is no terminal or its width is unknown. */
+/* Each is 0 if the descriptor is no terminal or its size is unknown. */
 size_t cm_terminal_width(int descriptor);
+size_t cm_terminal_height(int descriptor);
 
 /* The columns that a UTF-8 string takes, at one for each character. */
 size_t cm_text_width(const char *string);

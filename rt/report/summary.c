@@ -6,8 +6,11 @@
 #include <string.h>
 
 enum {
-    SCREEN_FINDINGS = 20, /* each takes two lines */
-    SHOWN_SKIPPED = 5,    /* --list has them all, with more to say */
+    /* One missing check can show at many places, so a screen gets a few findings of each function.
+     */
+    SCREEN_FINDINGS_EACH = 3,
+    SCREEN_FINDINGS = 10,
+    SHOWN_SKIPPED = 5, /* --list has them all, with more to say */
 };
 
 static void write_heading(struct cm_page *page, const char *colour, const char *heading)
@@ -38,20 +41,24 @@ static void write_finding(const struct cm_program *program, const struct cm_func
     cm_text_printf(&page->text, "%s\n", page->palette->reset);
 }
 
-static void write_findings(const struct cm_results *results, struct cm_page *page)
+static void write_findings(const struct cm_results *results, size_t count, struct cm_page *page)
 {
     const struct cm_program *program = results->program;
-    size_t count = 0, limit = page->is_screen ? SCREEN_FINDINGS : SIZE_MAX;
+    size_t shown = 0;
+    if (count == 0)
+        return;
+    write_heading(page, page->palette->red, "Findings, each at the last probe passed");
     for (uint32_t i = 0; i < program->function_count; i++)
         for (size_t j = 0; j < results->rows[i].finding_count; j++) {
-            if (count == 0)
-                write_heading(page, page->palette->red, "Findings, each at the last probe passed");
-            if (count++ < limit)
-                write_finding(program, &program->functions[i], &results->rows[i].findings[j], page);
+            if (page->height && count > SCREEN_FINDINGS &&
+                (j == SCREEN_FINDINGS_EACH || shown == SCREEN_FINDINGS))
+                break;
+            write_finding(program, &program->functions[i], &results->rows[i].findings[j], page);
+            shown++;
         }
-    if (count > limit)
-        cm_text_printf(&page->text, "  ... and %zu more ('| less' shows all)\n", count - limit);
-    cm_text_put(&page->text, count ? "\n" : "");
+    if (shown < count)
+        cm_text_printf(&page->text, "  ... and %zu more" CM_SEE_ALL "\n", count - shown);
+    cm_text_put(&page->text, "\n");
 }
 
 static void write_remark(struct cm_page *page, const struct cm_function *function,
@@ -119,9 +126,8 @@ static void write_totals(const struct cm_results *results, const struct cm_total
     if (totals->branches > 0)
         cm_text_printf(&page->text, " (%s)",
                        cm_figure_percent(totals->covered, totals->branches).text);
-    cm_text_printf(&page->text, "%s in %s, with %s calls in %s.\n", palette->reset,
+    cm_text_printf(&page->text, "%s in %s, in %s\n", palette->reset,
                    cm_figure_count(totals->functions, "function").text,
-                   cm_figure_rounded((double)totals->calls).text,
                    cm_figure_duration(results->seconds).text);
     cm_text_printf(&page->text, "%s (%" PRIu64 " new)",
                    cm_figure_count(totals->inputs, "input").text, totals->new_inputs);
@@ -130,7 +136,8 @@ static void write_totals(const struct cm_results *results, const struct cm_total
                        cm_figure_count(totals->findings, "finding").text, palette->reset);
     cm_text_put(&page->text, " in ");
     cm_text_printable(&page->text, corpus);
-    cm_text_put(&page->text, cm_ends_with(corpus, "/") ? "\n" : "/\n");
+    cm_text_printf(&page->text, "%s, from %s call%s\n", cm_ends_with(corpus, "/") ? "" : "/",
+                   cm_figure_rounded((double)totals->calls).text, totals->calls == 1 ? "" : "s");
 }
 
 static void write_command(struct cm_page *page, const char *lead, const char *command,
@@ -168,7 +175,7 @@ void cm_summary_write(const struct cm_results *results, const struct cm_invocati
                       struct cm_page *page)
 {
     struct cm_totals totals = cm_results_total(results);
-    write_findings(results, page);
+    write_findings(results, totals.findings, page);
     write_errors(results, page);
     write_skipped(results, invocation, page);
     write_left_out(results->program->harness->members_left_out, page);

@@ -8,7 +8,8 @@
 #include <string.h>
 
 enum {
-    SCREEN_ROWS = 40, /* about what a tall terminal shows beside the rest of the summary */
+    FEWEST_ROWS = 15, /* on a short screen, scrolling is better than a table that shows less */
+    OTHER_LINES = 9,  /* the table's heading and foot, the rest of the summary, and a prompt */
     WIDEST_NAME = 36, /* a longer name shifts its own row, and not the whole table */
 };
 
@@ -88,12 +89,20 @@ static size_t count_open(const struct line *lines, size_t count)
     return open;
 }
 
+static size_t room_left(const struct cm_page *page)
+{
+    size_t used = OTHER_LINES;
+    for (size_t i = 0; i < page->text.size; i++)
+        used += page->text.bytes[i] == '\n';
+    return page->height > used + FEWEST_ROWS ? page->height - used : FEWEST_ROWS;
+}
+
 static size_t count_shown(const struct line *lines, size_t count, const struct cm_page *page)
 {
-    if (!page->is_screen || count <= SCREEN_ROWS)
+    size_t room = page->height ? room_left(page) : count, open = count_open(lines, count);
+    if (count <= room)
         return count;
-    size_t open = count_open(lines, count);
-    return open < SCREEN_ROWS ? open : SCREEN_ROWS;
+    return open < room ? open : room;
 }
 
 static void write_rest(const struct line *lines, size_t count, struct cm_page *page)
@@ -105,7 +114,7 @@ static void write_rest(const struct line *lines, size_t count, struct cm_page *p
                        open < count ? ", " : "");
     if (open < count)
         cm_text_printf(&page->text, "%zu fully covered", count - open);
-    cm_text_put(&page->text, " ('| less' shows all)\n");
+    cm_text_put(&page->text, CM_SEE_ALL "\n");
 }
 
 void cm_table_write(const struct cm_results *results, struct cm_page *page)

@@ -9,8 +9,10 @@
 struct cm_page {
     struct cm_text text;
     const struct cm_palette *palette;
-    bool is_screen; /* long lists are cut short, as their start would scroll away */
+    size_t height; /* of the screen, which long lists are cut to fit; 0 if there is none */
 };
+
+#define CM_SEE_ALL " ('| less' shows all)"
 
 void cm_table_write(const struct cm_results *results, struct cm_page *page);
 

@@ -8,6 +8,8 @@
 #include "rt/options/terminal.h"
 #include "rt/report/json.h"
 
+#include <stdlib.h>
+
 /* A stored input that ends in a finding, and is not filed as one of that kind. It is copied there
  * when the search ends, unless a filed one has turned up for the same kind and place. */
 struct cm_unfiled {
@@ -370,14 +372,26 @@ static void file_unfiled(struct cm_ledger *ledger, struct cm_account *account)
     }
 }
 
+/* The order in which they were met differs between a first run and a second. */
+static int by_place(const void *first, const void *second)
+{
+    const struct cm_finding *a = first, *b = second;
+    if (a->place != b->place)
+        return a->place < b->place ? -1 : 1;
+    return (int)a->kind - (int)b->kind;
+}
+
 void cm_ledger_end(struct cm_ledger *ledger, struct cm_account *account,
                    struct cm_search_totals cost, bool is_finished)
 {
     const struct cm_task *task = account->task;
+    struct cm_row *row = row_of(ledger, account);
     file_unfiled(ledger, account);
-    row_of(ledger, account)->cost = cost;
+    if (row->findings)
+        qsort(row->findings, row->finding_count, sizeof *row->findings, by_place);
+    row->cost = cost;
     if (is_finished && ledger->failure.size == 0) {
-        row_of(ledger, account)->stage = CM_STAGE_FINISHED;
+        row->stage = CM_STAGE_FINISHED;
         for (size_t i = 0; i < task->goal_count; i++)
             ledger->results.rows[task->goals[i]].is_settled = true;
     }

@@ -53,7 +53,7 @@ static void sides_name_their_cases(void **state)
 }
 
 /* The summary of 300 functions, of which every hundredth has open branches, the last most. */
-static const char *long_summary(bool is_screen)
+static const char *long_summary(size_t height)
 {
     static const struct cm_harness harness;
     static const struct cm_palette palette = {"", "", "", "", "", ""};
@@ -70,7 +70,7 @@ static const char *long_summary(bool is_screen)
                                           .stage = CM_STAGE_FINISHED,
                                           .covered = (i + 1) % 100 ? 4 : 4 - (i + 1) / 100};
     }
-    struct cm_page page = {.palette = &palette, .is_screen = is_screen};
+    struct cm_page page = {.palette = &palette, .height = height};
     cm_summary_write(&results, &(struct cm_invocation){.program = "./p", .corpus = "corpus"},
                      &page);
     return page.text.bytes;
@@ -79,13 +79,13 @@ static const char *long_summary(bool is_screen)
 static void a_screen_gets_only_the_rows_that_matter(void **state)
 {
     (void)state;
-    const char *screen = long_summary(true);
+    const char *screen = long_summary(50);
     assert_true(cm_starts_with(strchr(screen, '\n'), "\nf300 "));
     assert_non_null(strstr(screen, "\nf100 "));
     assert_non_null(strstr(screen, "\n... and 297 fully covered"));
     assert_non_null(strstr(screen, "Covered 1194 of 1200 branches"));
     assert_null(strstr(screen, "\nf99 "));
-    assert_non_null(strstr(long_summary(false), "\nf99 "));
+    assert_non_null(strstr(long_summary(0), "\nf99 "));
 }
 
 int main(void)
