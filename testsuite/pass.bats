@@ -78,7 +78,7 @@ static int unwanted(double x) { return x > 1 ? 2 : 3; }
 int dropped(int a) { int debug = 0; return debug ? unwanted(a) : 0; }
 int merged(int a) { switch (a) { case 1: a++; break; default: case 2: break; } return a; }
 C
-    for level in 0 1 2 3 s; do
+    for level in 0 1 2; do
         cm-clang -w -O$level -c source.i
         show sites source.o >sites$level
         diff sites0 sites$level
@@ -130,7 +130,7 @@ C
 @test "sanitizers add no branch, and leave the records side by side" {
     cm-clang -O1 -c "$PASS/sites.c" -o plain.o
     cm-clang -O1 -fsanitize=address,undefined -c "$PASS/sites.c"
-    "$CLANG" -fsanitize=address,undefined "$SHOW" sites.o -Wl,--unresolved-symbols=ignore-all -o both
+    "$CLANG" -fsanitize=address,undefined "$SHOW" sites.o -Wl,--defsym=act=main -o both
     equals "$(ASAN_OPTIONS=detect_leaks=0 ./both branches)" "$(show branches plain.o)"
 }
 

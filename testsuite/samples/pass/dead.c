@@ -1,4 +1,5 @@
-/* Links with Clang only because `missing` is in code that the optimiser or the linker drops. */
+/* Links with Clang only because its undefined symbols are in code that the optimiser or the linker
+ * drops. */
 void missing(void);
 extern int absent;
 
@@ -12,10 +13,13 @@ static double scale(double x, int debug, double tolerance)
 }
 
 #ifdef WITH_UNUSED
+void also_missing(void);
+extern int also_absent;
+
 static void helper(double x)
 {
-    absent = x > 0;
-    missing();
+    also_absent = x > 0;
+    also_missing();
 }
 
 void unused(double x)
