@@ -228,7 +228,7 @@ C
     input f 'x = 0'
     input f 'x = 2'
     run -0 cm-run cover ./prog
-    contains "$output" 'f: 2 of 2 branches under Clang, 1 of 2 under GCC'
+    contains "$output" 'a.c:9: warning: in f, 1 branch'
     contains "$output" 'a.c:6: note: unused is unused and has 2 branches'
     contains "$output" '1 of 4'
 }
@@ -264,4 +264,26 @@ C
     contains "$output" 'cannot write to a.c/out'
     run -2 cm-run cover ./prog nowhere
     contains "$output" nowhere
+}
+
+@test "a lost branch is not masked by one that GCC gains further down" {
+    cat >a.c <<'C'
+#ifdef __clang__
+enum { FIRST = 1, SECOND = 9 };
+#else
+enum { FIRST = 9, SECOND = 1 };
+#endif
+void f(double x, int *n)
+{
+    if (x > FIRST)
+        ++*n;
+    if (x > SECOND)
+        --*n;
+}
+C
+    cm-clang a.c -o prog
+    input f 'x = 0' 'n = [1]'
+    input f 'x = 2' 'n = [1]'
+    equals "$(figure ./prog)" 3/4
+    equals "$(jq .totals.unconfirmed cover.json)" 1
 }

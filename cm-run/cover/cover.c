@@ -1,4 +1,5 @@
 #include "cm-run/commands.h"
+#include "cm-run/cover/claims.h"
 #include "cm-run/cover/lcov.h"
 #include "cm-run/cover/report.h"
 #include "cm-run/cover/results.h"
@@ -136,11 +137,12 @@ static int cover(const struct cm_target *target, const char *corpus,
         compare_replays(&files, claims, replay_on_gcc(&rebuild, &files, settings->no_sandbox));
 
     struct cm_figures figures = measure(&rebuild, &settings->selection);
+    cm_claims_check(&figures, program, cm_sides_covered(program, claims, files.count));
     struct cm_cover_report report = {
         .rebuild = &rebuild,
         .figures = &figures,
-        .is_claimed = cm_sides_covered(program, claims, files.count),
         .input_count = input_count,
+        .selection = &settings->selection,
         .corpus = corpus,
         .folder = settings->folder,
         .html = cm_results_write(settings->folder, &rebuild, &figures, settings->html),

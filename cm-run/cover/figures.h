@@ -19,6 +19,10 @@ struct cm_gcov_function {
     const struct cm_function *searched; /* null if only GCC emits it */
     bool is_shown;
     struct cm_counts counts;
+    /* Set by cm_claims_check. */
+    size_t claimed,
+        unconfirmed;        /* branches that are taken in Clang's build, and of those not here */
+    uint32_t doubtful_line; /* where the first unconfirmed one is, roughly */
 };
 
 /* What one function has on one line. */

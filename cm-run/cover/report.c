@@ -1,6 +1,5 @@
 #include "cm-run/cover/report.h"
 
-#include "cm-run/observe.h"
 #include "rt/base/memory.h"
 #include "rt/options/terminal.h"
 #include "rt/report/figures.h"
@@ -12,7 +11,7 @@
 #include <unistd.h>
 
 /* A table of up to this many functions is shown whole; of a longer one, the worst so many. */
-enum { ROWS_SHOWN = 40, WIDEST_NAME = 40 };
+enum { ROWS_SHOWN = 40, WIDEST_NAME = 48 };
 
 struct functions {
     const struct cm_gcov_function **items;
@@ -38,27 +37,6 @@ static size_t open_lines(const struct cm_gcov_function *function)
     return function->counts.lines - function->counts.lines_covered;
 }
 
-static uint32_t claimed(const struct cm_cover_report *report, const struct cm_function *function)
-{
-    return cm_branches_covered(report->rebuild->target->program, function, report->is_claimed);
-}
-
-/* The compilers' branches cannot be paired one by one, so this goes by their numbers. A branch that
- * only Clang has is no failed claim, and nor is an open one that only GCC has. */
-static size_t unconfirmed(const struct cm_cover_report *report,
-                          const struct cm_gcov_function *function)
-{
-    if (!function->searched)
-        return 0;
-    size_t claim = claimed(report, function->searched);
-    size_t admitted = function->searched->branch_count - claim;
-    if (claim <= function->counts.covered || open_branches(function) <= admitted)
-        return 0;
-    size_t fewer_covered = claim - function->counts.covered;
-    size_t more_open = open_branches(function) - admitted;
-    return fewer_covered < more_open ? fewer_covered : more_open;
-}
-
 static int compare_need(const void *first, const void *second)
 {
     const struct cm_gcov_function *left = *(void *const *)first, *right = *(void *const *)second;
@@ -77,10 +55,10 @@ static void add_padded(struct cm_text *text, const char *name, size_t width)
     cm_text_printf(text, "%*s", (int)(used < width ? width - used : 0), "");
 }
 
-static void add_place(const struct cm_gcov_function *function, struct cm_text *text)
+static void add_place(const char *path, uint32_t line, struct cm_text *text)
 {
-    cm_text_printable(text, cm_short_path(function->file));
-    cm_text_printf(text, ":%" PRIu32, function->line);
+    cm_text_printable(text, cm_short_path(path));
+    cm_text_printf(text, ":%" PRIu32, line);
 }
 
 static void add_row(const struct cm_gcov_function *function, size_t width, struct cm_text *text)
@@ -92,7 +70,7 @@ static void add_row(const struct cm_gcov_function *function, size_t width, struc
                    open_branches(function) ? palette->yellow : "", counts->covered,
                    counts->branches, palette->reset, open_lines(function) ? palette->yellow : "",
                    counts->lines_covered, counts->lines, palette->reset, palette->faint);
-    add_place(function, text);
+    add_place(function->file, function->line, text);
     cm_text_printf(text, "%s\n", palette->reset);
 }
 
@@ -123,26 +101,25 @@ static void add_table(const struct cm_cover_report *report, struct functions fun
     cm_text_put(text, "\n");
 }
 
-static void add_unconfirmed(const struct cm_cover_report *report, struct functions functions,
-                            struct cm_text *text)
+static void add_unconfirmed(struct functions functions, struct cm_text *text)
 {
     const struct cm_palette *palette = cm_palette_for(STDOUT_FILENO);
     size_t start = text->size;
     for (size_t i = 0; i < functions.count; i++) {
         const struct cm_gcov_function *function = functions.items[i];
-        if (!unconfirmed(report, function))
+        if (!function->unconfirmed)
             continue;
         if (text->size == start)
             cm_text_printf(text, "%sNot confirmed by gcov%s, whose figure stands:\n", palette->red,
                            palette->reset);
-        cm_text_put(text, "  ");
+        add_place(function->file, function->doubtful_line, text);
+        cm_text_put(text, ": warning: in ");
         cm_text_printable(text, function->name);
-        cm_text_printf(text,
-                       ": %" PRIu32 " of %" PRIu32 " branches under Clang, %zu of %zu under GCC (",
-                       claimed(report, function->searched), function->searched->branch_count,
-                       function->counts.covered, function->counts.branches);
-        add_place(function, text);
-        cm_text_put(text, ")\n");
+        cm_text_printf(
+            text,
+            ", %s here or just below (Clang's build takes %zu of %" PRIu32 ", GCC's %zu of %zu)\n",
+            cm_figure_count(function->unconfirmed, "branch").text, function->claimed,
+            function->searched->branch_count, function->counts.covered, function->counts.branches);
     }
     if (text->size > start)
         cm_text_put(text,
@@ -172,7 +149,7 @@ void cm_unreferenced_describe(const struct cm_figures *figures, struct cm_text *
                               "can reach these,\nbut gcov counts them:\n");
         if (count > ROWS_SHOWN)
             continue;
-        add_place(function, text);
+        add_place(function->file, function->line, text);
         cm_text_put(text, ": note: ");
         cm_text_printable(text, function->name);
         cm_text_printf(text, " is unused and has %s\n",
@@ -209,6 +186,14 @@ static void add_totals(const struct cm_cover_report *report, struct cm_text *tex
     cm_text_put(text, palette->reset);
 }
 
+static void add_patterns(const char *option, const struct cm_words *patterns, struct cm_text *text)
+{
+    for (size_t i = 0; i < patterns->count; i++) {
+        cm_text_printf(text, " %s ", option);
+        cm_text_shell(text, patterns->words[i]);
+    }
+}
+
 static void add_next_steps(const struct cm_cover_report *report, struct cm_text *text)
 {
     cm_text_printf(text, "\nWrote %s/lcov.info and gcov's files", report->folder);
@@ -221,6 +206,9 @@ static void add_next_steps(const struct cm_cover_report *report, struct cm_text 
         cm_text_put(text, " ");
         cm_text_shell(text, report->corpus);
     }
+    if (!is_complete)
+        add_patterns("-f", &report->selection->wanted, text);
+    add_patterns("-x", &report->selection->unwanted, text);
     cm_text_put(text, is_complete ? " -o tests\n" : "\n");
 }
 
@@ -228,7 +216,7 @@ void cm_cover_print(const struct cm_cover_report *report)
 {
     struct functions functions = all_functions(report->figures);
     struct cm_text text = {0};
-    add_unconfirmed(report, functions, &text);
+    add_unconfirmed(functions, &text);
     if (functions.count)
         add_table(report, functions, &text);
     cm_unreferenced_describe(report->figures, &text);
@@ -257,8 +245,7 @@ static void add_counts(const struct cm_counts *counts, struct cm_text *text)
                    counts->branches, counts->covered, counts->lines, counts->lines_covered);
 }
 
-static void add_function(const struct cm_cover_report *report,
-                         const struct cm_gcov_function *function, struct cm_text *text)
+static void add_function(const struct cm_gcov_function *function, struct cm_text *text)
 {
     const struct cm_function *searched = function->searched;
     add_string("{", "name", function->name, text);
@@ -268,11 +255,11 @@ static void add_function(const struct cm_cover_report *report,
     add_counts(&function->counts, text);
     cm_text_printf(text, ", \"calls\": %" PRIu64, function->calls);
     if (searched)
-        cm_text_printf(text, ", \"search_branches\": %" PRIu32 ", \"search_covered\": %" PRIu32,
-                       searched->branch_count, claimed(report, searched));
+        cm_text_printf(text, ", \"search_branches\": %" PRIu32 ", \"search_covered\": %zu",
+                       searched->branch_count, function->claimed);
     else
         cm_text_put(text, ", \"search_branches\": null, \"search_covered\": null");
-    cm_text_printf(text, ", \"unconfirmed\": %zu}", unconfirmed(report, function));
+    cm_text_printf(text, ", \"unconfirmed\": %zu}", function->unconfirmed);
 }
 
 static void add_files(const struct cm_figures *figures, struct cm_text *text)
@@ -300,8 +287,8 @@ void cm_cover_print_json(const struct cm_cover_report *report)
     cm_text_put(&text, "\n  ],\n  \"functions\": [");
     for (size_t i = 0; i < functions.count; i++) {
         cm_text_put(&text, i ? ",\n    " : "\n    ");
-        add_function(report, functions.items[i], &text);
-        unconfirmed_count += unconfirmed(report, functions.items[i]);
+        add_function(functions.items[i], &text);
+        unconfirmed_count += functions.items[i]->unconfirmed;
     }
     cm_text_put(&text, "\n  ],\n  \"totals\": {");
     add_counts(counts, &text);

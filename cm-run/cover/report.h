@@ -7,8 +7,8 @@
 struct cm_cover_report {
     const struct cm_rebuild *rebuild;
     const struct cm_figures *figures;
-    const bool *is_claimed; /* for each side, whether the corpus takes it in Clang's build */
     size_t input_count;
+    const struct cm_selection *selection;
     const char *corpus, *folder;
     const char *html; /* the first page, or null */
     bool lists_all;

@@ -112,7 +112,7 @@ static void blame_sides(struct walk *walk, const bool *is_covered)
     spread(walk);
 }
 
-static void blame_the_rest(struct walk *walk)
+static void blame_sites(struct walk *walk)
 {
     const struct cm_program *program = walk->program;
     for (uint32_t site = 0; site < program->site_count; site++) {
@@ -124,9 +124,24 @@ static void blame_the_rest(struct walk *walk)
         walk->queue[walk->queued++] = site;
         spread(walk);
     }
-    for (uint32_t i = 0; i < program->function_count; i++)
-        if (!walk->has_run[i] && !walk->function_cause[i] && program->functions[i].branch_count)
-            add_cause(walk, CM_CAUSE_FUNCTION, i, CM_NONE, CM_NONE);
+}
+
+/* Entries go first and static functions last, so that helpers come under their callers. */
+static void blame_functions(struct walk *walk)
+{
+    enum { ENTRY, EXPORTED, STATIC };
+    for (int turn = ENTRY; turn <= STATIC; turn++) {
+        for (uint32_t i = 0; i < walk->program->function_count; i++) {
+            const struct cm_function *function = &walk->program->functions[i];
+            int own_turn = function->is_default_entry             ? ENTRY
+                           : function->flags & CM_FUNCTION_STATIC ? STATIC
+                                                                  : EXPORTED;
+            if (own_turn != turn || walk->has_run[i] || walk->function_cause[i])
+                continue;
+            hide_function(walk, i, add_cause(walk, CM_CAUSE_FUNCTION, i, CM_NONE, CM_NONE));
+            spread(walk);
+        }
+    }
 }
 
 static void list_hidden(struct walk *walk, uint32_t index)
@@ -134,8 +149,11 @@ static void list_hidden(struct walk *walk, uint32_t index)
     const struct cm_function *function = &walk->program->functions[index];
     if (walk->function_cause[index] && function->branch_count) {
         struct cm_cause *cause = &walk->causes.items[walk->function_cause[index] - 1];
-        CM_APPEND(cause->hidden_functions, cause->hidden_function_count, index);
-        cause->hidden_branches += function->branch_count;
+        walk->causes.uncalled += cause->kind == CM_CAUSE_FUNCTION ? function->branch_count : 0;
+        if (cause->function != function) {
+            CM_APPEND(cause->hidden_functions, cause->hidden_function_count, index);
+            cause->hidden_branches += function->branch_count;
+        }
     }
     for (uint32_t i = 0; i < function->site_count && walk->has_run[index]; i++) {
         uint32_t site = function->first_site + i;
@@ -172,10 +190,12 @@ static void keep_chosen(struct walk *walk)
 {
     struct cm_causes *causes = &walk->causes;
     size_t kept = 0;
-    for (size_t i = 0; i < causes->count; i++)
-        if (walk->is_chosen[causes->items[i].function - walk->program->functions] ||
+    for (size_t i = 0; i < causes->count; i++) {
+        const struct cm_function *function = causes->items[i].function;
+        if ((walk->is_chosen[function - walk->program->functions] && function->branch_count) ||
             causes->items[i].hidden_branches)
             causes->items[kept++] = causes->items[i];
+    }
     causes->count = kept;
     if (kept)
         qsort_r(causes->items, kept, sizeof *causes->items, compare_causes, (void *)walk->program);
@@ -196,7 +216,8 @@ struct cm_causes cm_causes_find(const struct cm_program *program, const bool *is
     };
     note_reached(&walk, observations, count);
     blame_sides(&walk, is_covered);
-    blame_the_rest(&walk);
+    blame_sites(&walk);
+    blame_functions(&walk);
     for (uint32_t i = 0; i < program->function_count; i++) {
         if (!is_chosen[i])
             continue;

@@ -25,6 +25,7 @@ struct cm_causes {
     struct cm_cause *items; /* by file, line and column */
     size_t count;
     size_t branches, covered; /* of the chosen functions */
+    size_t uncalled;          /* their branches in, or hidden by, a cause that is a function */
 };
 
 /* Finds the causes that lie in a chosen function, or hide a part of one. */

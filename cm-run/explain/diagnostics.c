@@ -56,7 +56,8 @@ static void add_comparison(const struct cm_site *site, const struct cm_approach 
         cm_operand_write(site, approach->right, text);
     }
     if (approach->visitors > 1 && !approach->operands_vary)
-        cm_text_printf(text, "   (the same for all %zu inputs that get here)", approach->visitors);
+        cm_text_printf(text, "   (the same for each of the %zu inputs that get here)",
+                       approach->visitors);
     cm_text_put(text, "\n");
 }
 
@@ -105,7 +106,7 @@ static void add_obstacle(const struct cm_approach *approach, struct cm_text *tex
     else if (cm_observation_counts(observation))
         cm_text_put(text, "this input takes it now; search again to keep one that does");
     else
-        cm_text_printf(text, "this input takes it and does not return (%s)",
+        cm_text_printf(text, "this input takes it and does not return: %s",
                        detail && *detail ? detail : cm_outcome_name(observation->outcome));
     cm_text_put(text, "\n");
 }
@@ -125,18 +126,35 @@ static void add_guards(const struct cm_program *program, const uint32_t *guards,
     }
 }
 
+/* A site leaves out any `!` around it, so the words must point at what is under the caret. */
+static void add_missing(const struct cm_program *program, const struct cm_cause *cause,
+                        const struct cm_approach *approach, struct cm_text *text)
+{
+    const struct cm_site *site = &program->sites[cause->site];
+    uint32_t side = cause->side - site->first_side;
+    const char *relation = cm_operator_wording(site);
+    if (relation && strcmp(relation, "!=") == 0 && approach->file && approach->right == 0) {
+        cm_text_put(text, side ? "this value was never nonzero" : "this value was never zero");
+        return;
+    }
+    if (site->kind == CM_SITE_SWITCH)
+        cm_text_put(text, "this switch never took ");
+    else
+        cm_text_put(text, relation ? "this comparison was never " : "this value was never ");
+    cm_side_wording(site, program->cases, side, text);
+}
+
 static void add_side(const struct cm_program *program, const struct cm_cause *cause,
                      const struct cm_approach *approach, struct cm_text *text)
 {
     const struct cm_site *site = &program->sites[cause->site];
-    bool is_switch = site->kind == CM_SITE_SWITCH;
     bool faults =
         approach->file && approach->distance == 0 && !cm_observation_counts(approach->observation);
     begin_site(program, site, true, text);
     cm_text_put(text, "in ");
     cm_text_printable(text, cause->function->name);
-    cm_text_put(text, is_switch ? ", this switch never took " : ", this condition was never ");
-    cm_side_wording(site, program->cases, cause->side - site->first_side, text);
+    cm_text_put(text, ", ");
+    add_missing(program, cause, approach, text);
     cm_text_put(text, faults ? " in a call that returned" : "");
     end_site(program, site, text);
     if (!approach->file)
@@ -158,19 +176,23 @@ static void add_site(const struct cm_program *program, const struct cm_cause *ca
     end_site(program, site, text);
 }
 
-static void add_uncalled(const struct cm_function *function, bool is_hidden, struct cm_text *text)
+static void add_uncalled(const struct cm_function *function, const struct cm_cause *cause,
+                         struct cm_text *text)
 {
-    add_place(function->file, function->line, 1, !is_hidden, text);
-    cm_text_put(text, is_hidden ? "hidden by the open branch above: " : "");
+    add_place(function->file, function->line, 1, function == cause->function, text);
+    if (function != cause->function)
+        cm_text_printf(text, "hidden by the %s above: ",
+                       cause->kind == CM_CAUSE_FUNCTION ? "function" : "open branch");
     cm_text_printable(text, function->name);
     cm_text_printf(text, " was never called (%s)\n",
                    cm_figure_count(function->branch_count, "branch").text);
     cm_source_quote(function->file, function->line, 0, text);
 }
 
-static void add_function(const struct cm_function *function, struct cm_text *text)
+static void add_function(const struct cm_cause *cause, struct cm_text *text)
 {
-    add_uncalled(function, false, text);
+    const struct cm_function *function = cause->function;
+    add_uncalled(function, cause, text);
     add_label("because:", text);
     if (function->obstacle) {
         cm_text_printf(text, "it cannot be searched: %s\n", function->obstacle);
@@ -195,7 +217,7 @@ static void add_hidden(const struct cm_program *program, const struct cm_cause *
         end_site(program, site, text);
     }
     for (size_t i = 0; i < cause->hidden_function_count; i++)
-        add_uncalled(&program->functions[cause->hidden_functions[i]], true, text);
+        add_uncalled(&program->functions[cause->hidden_functions[i]], cause, text);
 }
 
 void cm_cause_describe(const struct cm_program *program, const uint32_t *guards,
@@ -203,7 +225,7 @@ void cm_cause_describe(const struct cm_program *program, const uint32_t *guards,
                        struct cm_text *text)
 {
     if (cause->kind == CM_CAUSE_FUNCTION) {
-        add_function(cause->function, text);
+        add_function(cause, text);
     } else if (cause->kind == CM_CAUSE_SITE) {
         add_site(program, cause, text);
     } else {

@@ -50,17 +50,15 @@ static bool *choose(const struct cm_target *target, const struct cm_selection *s
 
 static void add_summary(const struct cm_causes *causes, const char *corpus, struct cm_text *text)
 {
-    size_t hidden = 0, uncalled = 0, open = causes->branches - causes->covered;
-    for (const struct cm_cause *cause = causes->items; cause < causes->items + causes->count;
-         cause++) {
-        hidden += cause->hidden_branches;
-        uncalled += cause->kind == CM_CAUSE_FUNCTION ? cause->function->branch_count : 0;
-    }
+    size_t hidden = 0, open = causes->branches - causes->covered;
+    for (size_t i = 0; i < causes->count; i++)
+        if (causes->items[i].kind != CM_CAUSE_FUNCTION)
+            hidden += causes->items[i].hidden_branches;
     cm_text_printf(text, "Open: %zu of %s", open, cm_figure_count(causes->branches, "branch").text);
     if (hidden)
         cm_text_printf(text, "; %zu hidden by others", hidden);
-    if (uncalled)
-        cm_text_printf(text, "; %zu in functions that were never called", uncalled);
+    if (causes->uncalled)
+        cm_text_printf(text, "; %zu in functions that were never called", causes->uncalled);
     cm_text_put(text, ".\n");
     if (open)
         cm_text_printf(text,
