@@ -157,6 +157,7 @@ enum cm_type_flag {
     CM_TYPE_COMPLEX = 2,   /* a struct of the fields re and im */
     CM_TYPE_CONSTANT = 4,  /* a pointer to const */
     CM_TYPE_VECTOR = 8,    /* an array that is passed as a SIMD vector */
+    CM_TYPE_FLEXIBLE = 16, /* an array declared with [], which Clang passes unlike one with [0] */
 };
 
 struct cm_type;
@@ -193,6 +194,7 @@ typedef double cm_representing(void (*target)(void), const void *arguments, void
 enum cm_signature_flag {
     CM_SIGNATURE_UNPROTOTYPED = 1, /* a K&R definition, which takes promoted arguments */
     CM_SIGNATURE_FLOATING = 2,     /* some input is floating-point, callable or not */
+    CM_SIGNATURE_MS_ABI = 4,       /* it has Microsoft's calling convention */
 };
 
 struct cm_signature {

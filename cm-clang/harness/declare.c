@@ -3,7 +3,6 @@
  * must have made it, by an alignment or by bit-fields without names. */
 #include "cm-clang/harness/declare.h"
 
-#include "cm-clang/harness/harness.h"
 #include "cm-clang/harness/layout.h"
 #include "rt/base/memory.h"
 #include "rt/program/types.h"

@@ -3,9 +3,9 @@
 #ifndef CM_HARNESS_DECLARE_H
 #define CM_HARNESS_DECLARE_H
 
+#include "rt/base/map.h"
 #include "rt/base/text.h"
 #include "rt/contract.h"
-#include "rt/program/map.h"
 
 /* For one C file. Start from {0}. */
 struct cm_declarations {

@@ -3,9 +3,9 @@
 #include "cm-clang/harness/dwarf.h"
 
 #include "cm-clang/harness/sections.h"
+#include "rt/base/map.h"
 #include "rt/base/memory.h"
 #include "rt/contract.h"
-#include "rt/program/map.h"
 
 #include <unistd.h>
 

@@ -5,14 +5,6 @@
 #include "rt/base/text.h"
 #include "rt/contract.h"
 
-/* Flags that only declarations need. They lie above those of the contract, and the runtime hands
- * them on unread. */
-enum {
-    CM_SIGNATURE_MS_ABI = 0x100,
-    CM_TYPE_FLEXIBLE =
-        0x100, /* an array declared with [], which Clang passes unlike one with [0] */
-};
-
 struct cm_signatures {
     struct cm_signature *items;
     size_t count;

@@ -4,7 +4,6 @@
  * A struct is one type whatever typedefs name it. Any other type goes by its typedef's name. */
 #include "cm-clang/harness/types.h"
 
-#include "cm-clang/harness/harness.h"
 #include "cm-clang/harness/layout.h"
 #include "cm-clang/harness/spelling.h"
 #include "rt/base/memory.h"
@@ -57,13 +56,13 @@ static bool is_named(const struct cm_die *die, const char *name)
 
 /* ---- Scalars ---- */
 
-static struct cm_read_type *read_complex(const struct cm_die *die)
+static struct cm_read_type *read_complex(const struct cm_die *die, const char *name)
 {
     bool is_float = die->encoding == DW_ATE_complex_float;
     struct cm_type *part =
         &new_scalar(is_float ? CM_TYPE_FLOAT : CM_TYPE_SIGNED, die->size / 2)->type;
-    bool is_quadruple = die->name && strstr(die->name, "128");
-    if (is_float && part->size == 16 && !is_quadruple)
+    /* Only a typedef, such as __complex128, tells the two complex types of 32 bytes apart. */
+    if (is_float && part->size == 16 && !strstr(name, "128"))
         part->width = 80;
     part->name = !is_float           ? "integer"
                  : part->width == 16 ? "_Float16"
@@ -82,7 +81,7 @@ static struct cm_read_type *read_complex(const struct cm_die *die)
 
 static enum cm_type_kind kind_of_base(const struct cm_die *die)
 {
-    /* DWARF does not give a _BitInt's width, and a __bf16 is no IEEE format. */
+    /* Few versions of Clang give a _BitInt's width, and a __bf16 is no IEEE format. */
     if (!die->name || strstr(die->name, "_BitInt") || is_named(die, "__bf16"))
         return CM_TYPE_OPAQUE;
     switch (die->encoding) {
@@ -102,11 +101,11 @@ static enum cm_type_kind kind_of_base(const struct cm_die *die)
     }
 }
 
-static struct cm_read_type *read_base(const struct cm_die *die)
+static struct cm_read_type *read_base(const struct cm_die *die, const char *name)
 {
     /* The second is how Clang marks a complex integer. */
     if (die->encoding == DW_ATE_complex_float || die->encoding == DW_ATE_lo_user)
-        return read_complex(die);
+        return read_complex(die, name);
     if (kind_of_base(die) == CM_TYPE_OPAQUE)
         return new_foreign(die->size, "is a number of a kind that is not supported");
     struct cm_read_type *read = new_scalar(kind_of_base(die), die->size);
@@ -385,7 +384,7 @@ static struct cm_read_type *read_resolved(struct cm_type_reader *reader, struct 
         return new_foreign(POINTER_SIZE, "is a C++ reference");
     switch (die->tag) {
     case DW_TAG_base_type:
-        return read_base(die);
+        return read_base(die, name);
     case DW_TAG_enumeration_type:
         return read_enum(die);
     case DW_TAG_array_type:

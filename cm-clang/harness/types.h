@@ -3,8 +3,8 @@
 #define CM_HARNESS_TYPES_H
 
 #include "cm-clang/harness/dwarf.h"
+#include "rt/base/map.h"
 #include "rt/contract.h"
-#include "rt/program/map.h"
 
 /* A type, and what stands in the way of its use. Every type that is read is one of these. */
 struct cm_read_type {

@@ -4,7 +4,7 @@
 #include "cm-clang/support/paths.h"
 #include "cm-run/cover/flags.h"
 #include "rt/base/memory.h"
-#include "rt/program/map.h"
+#include "rt/base/map.h"
 
 #include <string.h>
 

@@ -5,7 +5,7 @@
 #include "cm-run/scratch.h"
 #include "rt/base/file.h"
 #include "rt/base/memory.h"
-#include "rt/program/map.h"
+#include "rt/base/map.h"
 
 #include <ctype.h>
 #include <stdlib.h>

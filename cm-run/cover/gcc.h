@@ -3,7 +3,7 @@
 #define CM_COVER_GCC_H
 
 #include "cm-clang/support/process.h"
-#include "rt/program/map.h"
+#include "rt/base/map.h"
 
 struct cm_gcc {
     struct cm_arguments command;  /* with an absolute path first */

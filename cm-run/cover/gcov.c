@@ -3,7 +3,7 @@
 
 #include "cm-clang/support/paths.h"
 #include "rt/base/memory.h"
-#include "rt/program/map.h"
+#include "rt/base/map.h"
 
 #include <jansson.h>
 #include <stdlib.h>

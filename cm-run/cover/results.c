@@ -7,7 +7,7 @@
 #include "cm-run/cover/lcov.h"
 #include "rt/base/file.h"
 #include "rt/base/memory.h"
-#include "rt/program/map.h"
+#include "rt/base/map.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -5,7 +5,7 @@
 #include "cm-clang/support/binary.h"
 #include "cm-run/scratch.h"
 #include "rt/base/memory.h"
-#include "rt/program/map.h"
+#include "rt/base/map.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -3,7 +3,7 @@
 #include "cm-run/scratch.h"
 #include "rt/base/memory.h"
 #include "rt/corpus/store.h"
-#include "rt/program/map.h"
+#include "rt/base/map.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -6,7 +6,7 @@
 #include "cm-run/cover/report.h"
 #include "rt/base/file.h"
 #include "rt/base/memory.h"
-#include "rt/program/map.h"
+#include "rt/base/map.h"
 
 #include <ctype.h>
 #include <string.h>

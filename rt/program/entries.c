@@ -1,8 +1,8 @@
 /* Walks of the call graph: which functions are entries, and what each reaches. */
 #include "rt/program/entries.h"
 
+#include "rt/base/map.h"
 #include "rt/base/memory.h"
-#include "rt/program/map.h"
 
 struct walk {
     const struct cm_program *program;
@@ -132,7 +132,8 @@ void cm_entries_choose(struct cm_program *program)
     leave_out_system_functions(program);
     for (uint32_t i = 0; i < program->function_count; i++) {
         struct cm_function *function = &program->functions[i];
-        function->obstacle = obstacle_of(function);
+        if (!function->obstacle)
+            function->obstacle = obstacle_of(function);
         function->is_default_entry = may_be_entry(function);
     }
     /* After one pass no static entry reaches a later one, and after both none reaches another.

@@ -4,8 +4,8 @@
 
 #include "rt/base/file.h"
 #include "rt/base/hash.h"
+#include "rt/base/map.h"
 #include "rt/base/memory.h"
-#include "rt/program/map.h"
 
 #include <inttypes.h>
 
@@ -98,8 +98,11 @@ void cm_keys_assign(struct cm_program *program)
 {
     struct naming naming = {0};
     count_endings(program, &naming.endings);
-    for (uint32_t i = 0; i < program->function_count; i++)
-        program->functions[i].key = make_key(&naming, &program->functions[i]);
+    /* Of two exported functions with one name, one that is overridden comes second. */
+    for (int round = 0; round < 2; round++)
+        for (uint32_t i = 0; i < program->function_count; i++)
+            if ((program->functions[i].obstacle != NULL) == round)
+                program->functions[i].key = make_key(&naming, &program->functions[i]);
     cm_map_release(&naming.endings);
     cm_map_release(&naming.keys);
 }

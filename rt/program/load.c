@@ -1,11 +1,11 @@
 /* Joins the records into one program. Records that are copies of one function are grouped first;
  * then the best copy of each gives the function its facts, and its calls are resolved as the linker
  * resolved them: by name, in the caller's own unit before the whole program. */
+#include "rt/base/map.h"
 #include "rt/base/memory.h"
 #include "rt/base/text.h"
 #include "rt/program/entries.h"
 #include "rt/program/keys.h"
-#include "rt/program/map.h"
 #include "rt/program/records.h"
 
 /* The copies of one function. */
@@ -124,6 +124,11 @@ static struct group *group_of(struct loader *loader, const struct cm_record *rec
     return group;
 }
 
+static bool is_weak(const struct group *group)
+{
+    return group->best->facts->flags & CM_FUNCTION_WEAK;
+}
+
 static struct group *add_record(struct loader *loader, const struct cm_record *record)
 {
     struct cm_program *program = loader->program;
@@ -136,7 +141,8 @@ static struct group *add_record(struct loader *loader, const struct cm_record *r
     *in_unit(loader, &loader->locals, facts->unit->id, facts->symbol) = group;
     if (!(facts->flags & CM_FUNCTION_STATIC)) {
         void **global = cm_map_place(&loader->globals, CM_STRING_KEY(facts->symbol));
-        if (!*global)
+        const struct group *known = *global;
+        if (!known || (is_weak(known) && !is_weak(group)))
             *global = group;
     }
     return group;
@@ -144,12 +150,21 @@ static struct group *add_record(struct loader *loader, const struct cm_record *r
 
 /* ---- Functions ---- */
 
+/* Whether its name, and so the address in its record, stands for another definition. */
+static bool is_overridden(const struct loader *loader, const struct group *group)
+{
+    const struct cm_record *record = group->best;
+    const struct group *winner = cm_map_get(&loader->globals, CM_STRING_KEY(record->facts->symbol));
+    return !(record->facts->flags & CM_FUNCTION_STATIC) && winner != group && record->address &&
+           winner->best->address == record->address;
+}
+
 static uint32_t resolve_call(struct loader *loader, const struct cm_facts *caller,
                              const char *symbol)
 {
     const struct cm_text *key = key_of(loader, CM_STRING_KEY(caller->unit->id), symbol);
     const struct group *group = cm_map_get(&loader->locals, key->bytes, key->size);
-    if (!group)
+    if (!group || is_overridden(loader, group))
         group = cm_map_get(&loader->globals, CM_STRING_KEY(symbol));
     return group ? group->number : CM_NONE;
 }
@@ -215,6 +230,7 @@ static void add_function(struct loader *loader, const struct group *group)
         .unit = program->units[cm_map_number(&loader->units, CM_STRING_KEY(facts->unit->id))],
         .signature = group->signature,
         .address = group->best->address,
+        .obstacle = is_overridden(loader, group) ? "another definition overrides it" : NULL,
         .first_site = program->site_count,
         .site_count = facts->site_count,
         .first_side = program->side_count,

@@ -2,8 +2,8 @@
 #ifndef CM_PROGRAM_TYPES_H
 #define CM_PROGRAM_TYPES_H
 
+#include "rt/base/map.h"
 #include "rt/contract.h"
-#include "rt/program/map.h"
 
 static inline bool cm_type_has_fields(const struct cm_type *type)
 {

@@ -52,6 +52,15 @@ struct flags {
 NEEDS(bit_fields, struct flags,
       v.low == 5 && v.signed_part == -41 && v.is_set && v.wide == 0x9876543210 && v.x == 8)
 
+struct reserved {
+    float x;
+    long : 0;
+    short n;
+    unsigned : 16;
+    unsigned : 32;
+};
+NEEDS(reserved, struct reserved, v.x == 6.25F && v.n == 616)
+
 union word {
     float real;
     unsigned bits;

@@ -1,6 +1,6 @@
 /* A hash table from strings of bytes to values that are not null. Start from {0}. */
-#ifndef CM_PROGRAM_MAP_H
-#define CM_PROGRAM_MAP_H
+#ifndef CM_BASE_MAP_H
+#define CM_BASE_MAP_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,4 +1,4 @@
-#include "rt/program/map.h"
+#include "rt/base/map.h"
 
 #include "rt/base/hash.h"
 #include "rt/base/memory.h"
