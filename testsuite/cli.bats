@@ -166,6 +166,7 @@ on_terminal() {
     equals "$(entries -f 'signed_*' -x '*sum')" "signed_area"
     equals "$(entries -f parity -f quadrant@library.c)" "quadrant parity"
     equals "$(entries -f library.c -x 's*')" "quadrant parity"
+    equals "$(./program --cm -f program.c --json | jq -c '[.totals.entries, .skipped]')" "[2,[]]"
 }
 
 @test "--list gives each reason, and a remedy that works" {

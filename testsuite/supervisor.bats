@@ -99,6 +99,13 @@ all_inputs_are_whole() {
     grep -q cm-tables "/proc/$search/maps"
 }
 
+@test "there are as many workers as CPUs that it may use" {
+    local cpu
+    cpu=$(sed -n 's/^Cpus_allowed_list:\t\([0-9]*\).*/\1/p' /proc/self/status)
+    run -0 taskset -c "$cpu" ./faults
+    contains "$output" "searching 2 functions with 1 worker"
+}
+
 @test "an empty shard is no error" {
     run -0 ./faults --shard 3/3
     contains "$output" "cm-run merge"

@@ -6,7 +6,7 @@
 
 /* The pieces of a wrapper. */
 struct wrapper {
-    struct cm_text parameters, locals, arguments;
+    struct cm_text parameters, body, arguments;
 };
 
 static bool is_opaque(const struct cm_type *type)
@@ -20,7 +20,7 @@ static void declare(const struct cm_field *field, struct cm_text *text)
 {
     const char *type = field->type->name, *pointer = strstr(type, "(*");
     size_t before = pointer ? (size_t)(pointer - type) + strcspn(pointer, ")") : strcspn(type, "[");
-    bool is_apart = before == 0 || strchr("* ", type[before - 1]);
+    bool is_apart = before == 0 || strchr("*& ", type[before - 1]);
     cm_text_printf(text, "%.*s%s%s%s", (int)before, type, is_apart ? "" : " ", field->name,
                    type + before);
 }
@@ -35,9 +35,9 @@ static void pass_parameter(const struct cm_field *field, struct wrapper *wrapper
     separate(&wrapper->arguments);
     cm_text_put(&wrapper->arguments, field->name);
     if (is_opaque(field->type)) {
-        cm_text_put(&wrapper->locals, "    ");
-        declare(field, &wrapper->locals);
-        cm_text_put(&wrapper->locals, " = /* a value of yours */;\n");
+        cm_text_put(&wrapper->body, "    ");
+        declare(field, &wrapper->body);
+        cm_text_put(&wrapper->body, " = /* a value of yours */;\n");
     } else {
         separate(&wrapper->parameters);
         declare(field, &wrapper->parameters);
@@ -67,18 +67,21 @@ char *cm_remedy(const struct cm_function *function)
 {
     struct wrapper wrapper = {0};
     struct cm_text text = {0};
-    if (function->signature && function->signature->parameters)
+    if (function->signature && function->signature->parameters) {
         pass_parameters(function->signature, &wrapper);
-    else
-        cm_text_put(&wrapper.arguments, "/* its arguments, made from x */");
+        cm_text_printf(&wrapper.body, "    %s(%s);\n", function->name,
+                       cm_text_string(&wrapper.arguments));
+    } else {
+        cm_text_printf(&wrapper.body, "    /* make what it needs from x, and call %s */\n",
+                       function->name);
+    }
     cm_text_put(&text, "void search_");
     add_identifier(function->name, &text);
-    cm_text_printf(&text, "(%s)\n{\n%s    %s(%s);\n}\n",
+    cm_text_printf(&text, "(%s)\n{\n%s}\n",
                    wrapper.parameters.size ? wrapper.parameters.bytes : "double x",
-                   cm_text_string(&wrapper.locals), function->name,
-                   cm_text_string(&wrapper.arguments));
+                   wrapper.body.bytes);
     cm_text_release(&wrapper.parameters);
-    cm_text_release(&wrapper.locals);
+    cm_text_release(&wrapper.body);
     cm_text_release(&wrapper.arguments);
     return text.bytes;
 }

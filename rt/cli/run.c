@@ -30,6 +30,9 @@ static _Noreturn void refuse_empty_plan(const struct cm_plan *plan, const char *
     for (uint32_t i = 0; i < plan->program->function_count; i++)
         if (plan->choices[i] == CM_CHOICE_UNWANTED)
             cm_fail("nothing to search: -x leaves no function that would be searched");
+    for (uint32_t i = 0; i < plan->program->function_count; i++)
+        if (plan->choices[i] == CM_CHOICE_WANTED)
+            cm_fail("nothing to search: -f names only the program's main");
     cm_fail("nothing to search: no function takes a floating-point input; '%s --list' shows "
             "what -f can add",
             command);

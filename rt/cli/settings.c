@@ -4,7 +4,7 @@
 #include "rt/cli/ranges.h"
 #include "rt/options/suggest.h"
 #include "rt/report/results.h"
-#include "rt/supervisor/supervisor.h"
+#include "rt/supervisor/cpus.h"
 
 #define ENGINES "default|paper|random"
 

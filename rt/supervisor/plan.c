@@ -3,6 +3,7 @@
 #include "rt/base/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static struct cm_names *list_names(const struct cm_program *program)
 {
@@ -69,7 +70,7 @@ void cm_plan_shard(struct cm_plan *plan, struct cm_shard shard)
 bool cm_plan_skips(const struct cm_plan *plan, uint32_t function)
 {
     const struct cm_function *subject = &plan->program->functions[function];
-    if (!subject->obstacle || plan->searched_by[function])
+    if (!subject->obstacle || plan->searched_by[function] || strcmp(subject->symbol, "main") == 0)
         return false;
     if (plan->choices[function] != CM_CHOICE_DEFAULT)
         return plan->choices[function] == CM_CHOICE_WANTED;

@@ -8,7 +8,6 @@
 
 #include <errno.h>
 #include <poll.h>
-#include <sched.h>
 #include <signal.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
@@ -43,12 +42,6 @@ struct pool {
     size_t worker_count, next_task;
     double start, deadline; /* the deadline is 0 until the run is told to stop */
 };
-
-unsigned cm_usable_cpus(void)
-{
-    cpu_set_t sets[CM_MAX_WORKERS / CPU_SETSIZE];
-    return sched_getaffinity(0, sizeof sets, sets) == 0 ? CPU_COUNT_S(sizeof sets, sets) : 1;
-}
 
 static bool must_stop(const struct pool *pool)
 {

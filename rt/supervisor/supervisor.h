@@ -3,13 +3,9 @@
 #ifndef CM_SUPERVISOR_SUPERVISOR_H
 #define CM_SUPERVISOR_SUPERVISOR_H
 
+#include "rt/supervisor/cpus.h"
 #include "rt/supervisor/ledger.h"
 #include "rt/supervisor/serve.h"
-
-enum { CM_MAX_WORKERS = 4096 };
-
-/* The CPUs that this process may run on. */
-unsigned cm_usable_cpus(void);
 
 /* Searches the plan's tasks until all are done, the user interrupts, or the ledger has a failure.
  * No worker is left when it returns. Fails if the corpus is unusable or no worker can begin. */

@@ -2,6 +2,7 @@
 #include "rt/options/select.h"
 #include "rt/options/suggest.h"
 #include "rt/options/terminal.h"
+#include "rt/supervisor/cpus.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -130,6 +131,15 @@ static void wraps_by_characters(void **state)
     assert_string_equal(text.bytes, "größe one\n  two\n  three\n");
 }
 
+static void a_quota_limits_the_default_workers(void **state)
+{
+    (void)state;
+    assert_int_equal(cm_cpus_in_quota("200000 100000\n"), 2);
+    assert_int_equal(cm_cpus_in_quota("50000 100000\n"), 1);
+    assert_int_equal(cm_cpus_in_quota("max 100000\n"), CM_MAX_WORKERS);
+    assert_int_equal(cm_cpus_in_quota(""), CM_MAX_WORKERS);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -139,6 +149,7 @@ int main(void)
         cmocka_unit_test(suggests_only_what_is_close),
         cmocka_unit_test(patterns_match_names_keys_and_files),
         cmocka_unit_test(wraps_by_characters),
+        cmocka_unit_test(a_quota_limits_the_default_workers),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

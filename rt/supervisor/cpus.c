@@ -1,0 +1,27 @@
+#include "rt/supervisor/cpus.h"
+
+#include "rt/exec/process.h"
+
+#include <sched.h>
+#include <stdlib.h>
+
+/* The text is "QUOTA PERIOD", and its quota is "max" if there is none. */
+unsigned cm_cpus_in_quota(const char *text)
+{
+    char *rest;
+    unsigned long quota = strtoul(text, &rest, 10), period = strtoul(rest, NULL, 10);
+    if (quota == 0 || period == 0 || quota / period >= CM_MAX_WORKERS)
+        return CM_MAX_WORKERS;
+    return (unsigned)((quota + period - 1) / period);
+}
+
+unsigned cm_usable_cpus(void)
+{
+    cpu_set_t sets[CM_MAX_WORKERS / CPU_SETSIZE];
+    unsigned cpus =
+        sched_getaffinity(0, sizeof sets, sets) == 0 ? CPU_COUNT_S(sizeof sets, sets) : 1;
+    char limit[64];
+    cm_read_start("/sys/fs/cgroup/cpu.max", limit, sizeof limit);
+    unsigned allowed = cm_cpus_in_quota(limit);
+    return cpus < allowed ? cpus : allowed;
+}

@@ -1,0 +1,13 @@
+/* How many workers the machine has room for. */
+#ifndef CM_SUPERVISOR_CPUS_H
+#define CM_SUPERVISOR_CPUS_H
+
+enum { CM_MAX_WORKERS = 4096 };
+
+/* The CPUs that this process may run on, or fewer if its container has a quota. */
+unsigned cm_usable_cpus(void);
+
+/* The CPUs, rounded up, that the text of a cgroup's cpu.max allows; at most CM_MAX_WORKERS. */
+unsigned cm_cpus_in_quota(const char *text);
+
+#endif
