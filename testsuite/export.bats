@@ -24,8 +24,8 @@ write_shapes_corpus() {
     put corpus/advance/a.txt 'filter->name = "*/??"' 'filter->order = 3' 'filter->taps[1] = 1' \
         'filter->origin->y = 2' 'filter->level = 0.1' 'unit = "km"'
     put corpus/hidden@shapes.c/a.txt 'x = 1'
-    put corpus/count_calls/a.txt 'x = 1'
-    put corpus/count_calls/b.txt 'x = 2'
+    put corpus/count_calls/a.txt 'tested_count_calls = 1'
+    put corpus/count_calls/b.txt 'tested_count_calls = 2'
 }
 
 # One project, in a folder whose name is hard on shells and Makefiles.

@@ -13,6 +13,8 @@
 #include "rt/base/file.h"
 #include "rt/base/memory.h"
 
+#include <strings.h>
+
 /* From this many equal elements on, a loop is shorter than a line for each. */
 enum { SHORTEST_LOOP = 4 };
 
@@ -29,7 +31,8 @@ struct test {
 
 static char *new_variable(struct test *test, const char *wish)
 {
-    char *stem = cm_c_name(wish), *name = stem;
+    bool may_shadow = cm_starts_with(wish, "tested_") || strncasecmp(wish, "cm_", 3) == 0;
+    char *stem = cm_c_name(cm_format("%s%s", may_shadow ? "the_" : "", wish)), *name = stem;
     for (int number = 2; cm_arguments_contain(&test->names, name); number++)
         name = cm_format("%s_%d", stem, number);
     cm_arguments_add(&test->names, name);

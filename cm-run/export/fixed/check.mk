@@ -40,10 +40,10 @@ $(BUILD)/check-static: $(BUILD)/check.o $(STATIC_OBJECTS) \
 # Whatever CFLAGS do to the code under test, the tests keep their values and count no coverage.
 $(BUILD)/%.o: %.c $(BUILD)/settings
 	$(CC) $(CPPFLAGS) $(filter-out --coverage -fprofile-arcs -ftest-coverage,$(CFLAGS)) $(MACHINE) \
-	    -std=c11 -Wall -Wextra -fno-fast-math -MMD -MP -c $< -o $@
+	    -std=c11 -Wall -Wextra -Wno-psabi -fno-fast-math -MMD -MP -c $< -o $@
 
 # $(call compile,FLAGS) starts the command for a source under test, whose warnings are not at issue.
-compile = $(CC) $(1) $(CPPFLAGS) $(CFLAGS) -w -idirafter include -MMD -MP -c -o $@
+compile = $(CC) $(1) $(CPPFLAGS) $(CFLAGS) -w -Wno-psabi -idirafter include -MMD -MP -c -o $@
 
 # Changes when other flags are chosen, which rebuilds everything.
 export SETTINGS = $(CC) $(CPPFLAGS) $(CFLAGS) $(ROOT)

@@ -72,8 +72,8 @@ static double hidden(double x)
 
 double (*const handlers[])(double) = {hidden};
 
-double count_calls(double x)
+double count_calls(double tested_count_calls)
 {
     static int calls;
-    return x + ++calls;
+    return tested_count_calls + ++calls;
 }
