@@ -6,7 +6,7 @@ load common
 setup_file() {
     cd "$BATS_FILE_TMPDIR" || return
     printf AB >table
-    cm-clang -O2 -w "$SAMPLES/exec/state.c" -o state -lm 2>/dev/null
+    cm-clang -O2 -w -D_GNU_SOURCE "$SAMPLES/exec/state.c" -o state -lm 2>/dev/null
     ./state --json -q --calls 100000 >out.json
 }
 
@@ -28,6 +28,7 @@ figures() {
 @test "rounding modes, handlers and leaks do not carry over" {
     equals "$(figures changes_rounding)" '3 of 4'
     equals "$(figures changes_handler)" '3 of 4'
+    equals "$(figures unmasks_exceptions)" '4 of 4'
     equals "$(figures leaks)" '2 of 2'
     equals "$(jq .totals.findings out.json)" 0
 }

@@ -41,6 +41,7 @@ bool cm_call_prepare(void)
 void cm_call_set_fresh_state(void)
 {
     cm_running.is_set_up = true;
+    cm_running.calls_until_mode_check = 0;
     cm_running.fresh_modes = cm_running.left_modes;
     cm_running.fresh_modes_are_unusual =
         !cm_float_modes_equal(cm_running.fresh_modes, cm_default_float_modes());
@@ -53,12 +54,21 @@ static inline void close_trace(void)
     cm_cursor.end = NULL;
 }
 
+static void check_float_modes(void)
+{
+    cm_running.left_modes = cm_float_modes();
+    if (!cm_float_modes_equal(cm_running.left_modes, cm_default_float_modes())) {
+        cm_set_float_modes(cm_default_float_modes());
+        cm_running.modes_vary = true;
+    }
+    cm_running.calls_until_mode_check = cm_running.modes_vary ? 0 : CM_CALLS_PER_MODE_CHECK - 1;
+}
+
 double cm_distance(void)
 {
     close_trace();
-    cm_running.left_modes = cm_float_modes();
-    if (!cm_float_modes_equal(cm_running.left_modes, cm_default_float_modes()))
-        cm_set_float_modes(cm_default_float_modes());
+    if (cm_running.calls_until_mode_check-- == 0)
+        check_float_modes();
     cm_running.lacked_memory = *cm_running.error == ENOMEM;
     size_t count = (size_t)(cm_cursor.next - cm_events);
     if (cm_running.threads_have_events)

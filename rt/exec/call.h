@@ -44,9 +44,11 @@ struct cm_call {
     int code;                  /* a finding's signal, exit status or system call */
 };
 
-/* Runs FOO_R on a stack of its own. The observer gets its last batch whatever the outcome. The
- * call starts with the fresh state's floating-point modes, and leaves the default ones. One that
- * returns costs no system call. Only in a child of a worker (see worker.h). */
+/* Runs FOO_R on a stack of its own. The observer gets its last batch whatever the outcome. A call
+ * that returns costs no system call. Only in a child of a worker (see worker.h).
+ *
+ * Calls start with the fresh state's floating-point modes and leave the default ones, except for a
+ * few after the first in a process to change them (see CM_CALLS_PER_MODE_CHECK). */
 enum cm_outcome cm_call(struct cm_call *call);
 
 /* Ends the current call from an observer's callback, other than for the last batch. */

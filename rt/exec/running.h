@@ -38,6 +38,8 @@ struct cm_running {
     volatile bool threads_have_events;
     bool is_set_up; /* cm_setup has run */
     bool fresh_modes_are_unusual;
+    bool modes_vary; /* some call has left other modes than the default ones */
+    unsigned calls_until_mode_check;
     bool lacked_memory;   /* the last call ended with ENOMEM in errno */
     bool signals_changed; /* the code has set a mask or a handler */
     bool is_damaged;      /* threads were lost or left running */

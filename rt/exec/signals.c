@@ -64,8 +64,25 @@ static bool is_from_outside(const siginfo_t *info)
     return (info->si_code == SI_USER || info->si_code == SI_TKILL) && info->si_pid != cm_own_id();
 }
 
+/* A call may leave exceptions unmasked some calls before that is checked. The runtime's arithmetic
+ * then goes on with the default modes. */
+static bool mend_float_modes(const siginfo_t *info, ucontext_t *context)
+{
+    struct _libc_fpstate *state = context->uc_mcontext.fpregs;
+    if (info->si_code < FPE_FLTDIV || cm_is_in_code() || !cm_cursor.is_caller)
+        return false;
+    state->mxcsr = CM_DEFAULT_SSE;
+    state->cwd = CM_DEFAULT_X87;
+    state->swd &= ~CM_X87_STATUS_FLAGS;
+    cm_running.modes_vary = true;
+    cm_running.calls_until_mode_check = 0;
+    return true;
+}
+
 static void on_signal(int signal, siginfo_t *info, void *context)
 {
+    if (signal == SIGFPE && mend_float_modes(info, context))
+        return;
     if (!cm_is_in_code() || is_from_outside(info) || cm_is_stray_fork())
         die_of(signal);
     struct cm_ending ending = ending_at(context);

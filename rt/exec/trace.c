@@ -184,7 +184,9 @@ static uint32_t probe(struct cm_record *record, uint32_t tag, uint64_t left, uin
     tag += (uint32_t)record->first_tag;
     if (__builtin_expect((uintptr_t)event >= (uintptr_t)cm_cursor.end, 0))
         return slow_probe(tag, left, right);
-    *event = (struct cm_event){tag, false, left, right};
+    memcpy(event, &(uint64_t){tag}, sizeof(uint64_t)); /* one store, for is_wide too */
+    event->left = left;
+    event->right = right;
     /* A signal that ends the call must not find the cursor past an unwritten event. */
     __atomic_signal_fence(__ATOMIC_RELEASE);
     cm_cursor.next = event + 1;

@@ -18,6 +18,10 @@
 #define CM_FEW_THREAD_PROBES 4096
 #define CM_FEW_SLEEPS 8
 
+/* Reading the floating-point modes stalls the processor for a tenth of a short call. So it is done
+ * after a process's first call, then this rarely until one has changed them. */
+#define CM_CALLS_PER_MODE_CHECK 16
+
 /* Seconds in user mode without a sign of progress: the time of some 10^9 instructions. */
 #define CM_STILL_SECONDS 0.25
 /* Processor seconds of any kind, for a loop whose probes are too far apart to reach their limit. */

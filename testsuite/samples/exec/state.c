@@ -47,6 +47,15 @@ int changes_rounding(double x)
     return was_upward;
 }
 
+int unmasks_exceptions(double x)
+{
+    if (x > 1e300)
+        feenableexcept(FE_ALL_EXCEPT);
+    else if (x * x == 1522756)
+        return 1;
+    return 0;
+}
+
 int changes_handler(double x)
 {
     if (signal(SIGWINCH, SIG_IGN) == SIG_IGN)
