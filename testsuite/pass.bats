@@ -95,19 +95,20 @@ C
     ARGUMENT=flags same_as_clang "$PASS/operators.c" -O0 -ffp-exception-behavior=strict
 }
 
-@test "a probe steers floating-point comparisons and no others, even under LTO" {
+@test "a probe steers all but pointers and ordered integer branches, even under LTO" {
     cat >steer.c <<'C'
 int printf(const char *, ...);
 int main(int n, char **words) {
     double x = n;
-    printf("%d %d %d %d %d\n", x < 2, !(x < 2) ? 3 : 4, n && x < 2, n < 2, words ? 5 : 6);
+    printf("%d %d %d ", x < 2, !(x < 2) ? 3 : 4, n > 0 && x < 2);
+    printf("%d %d %d %d\n", n < 2, n == 1 ? 3 : 4, n < 2 ? 7 : 8, words ? 5 : 6);
 }
 C
     for flags in -O0 -O2 -flto -flto=thin; do
         cm-clang -O2 $flags -c steer.c
         "$CLANG" -O2 $flags -fuse-ld=lld steer.o "$WATCH" -Wl,-z,nostart-stop-gc -o steer
-        equals "$(./steer)" "1 4 1 1 5"
-        equals "$(CM_TEST_INVERT=1 ./steer)" "0 3 0 1 5"
+        equals "$(./steer)" "1 4 1 1 3 7 5"
+        equals "$(CM_TEST_INVERT=1 ./steer)" "0 3 0 0 4 7 5"
     done
 }
 
@@ -198,6 +199,19 @@ C
     cm-clang -O2 -c data.c
     contains "$(show units data.o)" "c source data.c"
     equals "$(./show sites)" ""
+}
+
+@test "a weak definition says so" {
+    echo '__attribute__((weak)) int hook(int n) { return n; }' >weak.c
+    cm-clang -c weak.c
+    contains "$(show sites weak.o)" "hook: weak ->"
+}
+
+@test "a K&R definition that takes a promoted float is described as one, even after a prototype" {
+    echo 'int old(double); int old(x) float x; { return x; } int new(float x) { return x; }' >old.c
+    cm-clang -w -c old.c
+    lacks "$("$LLVM_BIN/llvm-dwarfdump" --name=old old.o)" DW_AT_prototyped
+    contains "$("$LLVM_BIN/llvm-dwarfdump" --name=new old.o)" DW_AT_prototyped
 }
 
 @test "bitcode is instrumented once" {

@@ -1,7 +1,5 @@
 #include "cm-clang/pass/condition.h"
 
-#include "rt/contract.h"
-
 #include <math.h>
 #include <string.h>
 

@@ -3,6 +3,7 @@
 #define CM_PASS_CONDITION_H
 
 #include "cm-clang/pass/ir.h"
+#include "rt/contract.h"
 
 /* A truth value, less the negations and conversions around it. */
 struct condition {
@@ -24,6 +25,11 @@ struct comparison {
     bool is_unsigned;
     bool drops_sign; /* it is the magnitude of `left` that is compared */
 };
+
+static inline bool is_equality(unsigned predicate)
+{
+    return predicate == CM_EQUAL || predicate == (CM_LESS | CM_GREATER);
+}
 
 /* Adds the comparisons on the way, the root among them, to the set `passed` unless that is null. */
 struct condition read_condition(LLVMValueRef truth, struct table *passed);

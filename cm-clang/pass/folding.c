@@ -3,8 +3,6 @@
  * testsuite/samples/pass/agree.c hold both sides of each one's border. */
 #include "cm-clang/pass/folding.h"
 
-#include "rt/contract.h"
-
 #include <llvm-c/DebugInfo.h>
 
 static bool is_made_floating(LLVMValueRef value)

@@ -30,6 +30,7 @@ static uint32_t flags_of(const struct function *function)
     bool is_inline =
         (is_discardable(code) && !is_local(code)) || LLVMGetLinkage(code) == LLVMWeakODRLinkage;
     return (is_local(code) ? CM_FUNCTION_STATIC : 0) | (is_inline ? CM_FUNCTION_INLINE : 0) |
+           (LLVMGetLinkage(code) == LLVMWeakAnyLinkage ? CM_FUNCTION_WEAK : 0) |
            (function->unit->files[function->facts.file].is_system ? CM_FUNCTION_SYSTEM : 0);
 }
 
@@ -60,6 +61,16 @@ static void forget_purity(LLVMValueRef function)
     }
 }
 
+/* After `int f(double);`, the definition `int f(x) float x; {...}` takes a double and narrows it,
+ * yet Clang describes it as a prototype that takes a float. */
+static bool takes_promoted_float(LLVMValueRef function)
+{
+    for (LLVMValueRef at = LLVMGetFirstParam(function); at; at = LLVMGetNextParam(at))
+        if (sole_user(at) && LLVMIsAFPTruncInst(sole_user(at)))
+            return true;
+    return false;
+}
+
 static void release_function(struct function *function)
 {
     for (size_t i = 0; i < function->block_count; i++) {
@@ -85,6 +96,8 @@ static LLVMValueRef instrument_function(struct unit *unit, LLVMValueRef code,
     function.facts.file = file_of(unit, code);
     function.facts.line = LLVMGetDebugLocLine(code);
     function.facts.flags = flags_of(&function);
+    if (takes_promoted_float(code))
+        describe_as_unprototyped(code);
     join_tested_arms(code, unit->builder);
     find_blocks(&function);
     find_sites(&function);

@@ -33,6 +33,17 @@ template <void (*body)(LLVMModuleRef)> struct CmPass : PassInfoMixin<CmPass<body
     }
 };
 
+// A subprogram's flags have no setter, and a distinct node cannot be replaced. An explicit
+// instantiation may name a private member.
+DINode::DIFlags &flags_of(DISubprogram &subprogram);
+template <DINode::DIFlags DISubprogram::*member> struct FlagsAccess {
+    friend DINode::DIFlags &flags_of(DISubprogram &subprogram)
+    {
+        return subprogram.*member;
+    }
+};
+template struct FlagsAccess<&DISubprogram::Flags>;
+
 void register_passes(PassBuilder &builder)
 {
     builder.registerPipelineStartEPCallback(
@@ -77,6 +88,11 @@ bool is_library_function(LLVMValueRef function)
     const TargetLibraryInfoImpl library{Triple(value->getParent()->getTargetTriple())};
     LibFunc which{};
     return library.getLibFunc(value->getName(), which);
+}
+
+void describe_as_unprototyped(LLVMValueRef function)
+{
+    flags_of(*unwrap<Function>(function)->getSubprogram()) &= ~DINode::FlagPrototyped;
 }
 
 bool is_cplusplus(LLVMModuleRef module)

@@ -27,7 +27,8 @@ void hide_memory_effects(LLVMValueRef call);
 void keep_in_object(LLVMModuleRef module, LLVMValueRef *globals, size_t count);
 /* Whether the back end may itself emit a call of this function. */
 bool is_library_function(LLVMValueRef function);
-/* These two need a module with debug information. */
+/* These three need debug information. */
+void describe_as_unprototyped(LLVMValueRef function);
 bool is_cplusplus(LLVMModuleRef module);
 /* Returns false, and changes nothing, if the producer string already holds `mark`. */
 bool mark_producer(LLVMModuleRef module, const char *mark, const char *id);

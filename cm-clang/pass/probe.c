@@ -115,20 +115,26 @@ static LLVMValueRef build_call(const struct prober *prober, const struct site *s
     return call;
 }
 
+/* An ordered test of integers is left alone where it is a branch, so that the optimiser still knows
+ * how often a loop runs. */
 static bool is_steered(const struct site *site)
 {
-    return site->truth && site->facts.operands == CM_OPERANDS_FLOAT;
+    const struct cm_site *facts = &site->facts;
+    if (!site->truth || facts->operands == CM_OPERANDS_POINTER || facts->flags & CM_SITE_BOOLEAN)
+        return false;
+    return facts->operands == CM_OPERANDS_FLOAT || facts->kind == CM_SITE_FLAG ||
+           is_equality(facts->predicate);
 }
 
 /* A comparison that inlining makes constant is not steered, so that the calls it guards still
  * vanish: they may be to functions that do not exist. The test for that keeps the optimiser from
- * splitting loops, so a function that calls nothing goes without it. */
+ * splitting loops, so an exported function that calls nothing goes without it. */
 static LLVMValueRef build_steered(const struct prober *prober, const struct site *site,
                                   LLVMValueRef answer)
 {
     static const char name[] = "llvm.is.constant";
     LLVMValueRef steered = LLVMBuildIsNotNull(prober->builder, answer, ""), truth = site->truth;
-    if (prober->function->callees.size == 0)
+    if (prober->function->callees.size == 0 && !is_discardable(prober->function->code))
         return steered;
     LLVMTypeRef type = LLVMTypeOf(truth);
     LLVMValueRef test = LLVMGetIntrinsicDeclaration(

@@ -28,11 +28,6 @@ static bool is_masked(LLVMValueRef value)
     return opcode_of(without_extensions(value)) == LLVMAnd;
 }
 
-static bool is_equality(unsigned predicate)
-{
-    return predicate == CM_EQUAL || predicate == (CM_LESS | CM_GREATER);
-}
-
 static void set_operands(struct site *site, struct comparison comparison)
 {
     bool swaps = is_equality(comparison.predicate) && LLVMIsAConstant(comparison.left) &&

@@ -77,6 +77,8 @@ static void show_sites(const struct cm_record *record)
            facts->flags & CM_FUNCTION_SYSTEM ? " system" : "",
            facts->flags & CM_FUNCTION_INLINE ? " inline" : "",
            record->address ? "" : " uncallable");
+    if (facts->flags & CM_FUNCTION_WEAK)
+        printf(" weak");
     const char *literal = facts->text;
     for (uint32_t i = 0; i < facts->literal_count; i++, literal += strlen(literal) + 1)
         printf(" \"%s\"", literal);
