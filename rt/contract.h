@@ -64,6 +64,18 @@ struct cm_site {
     uint32_t callee; /* offset of a symbol in `text`, or CM_NONE */
 };
 
+/* Pointers are not steered, since code that tests one goes on to use it. Nor is a branch on the
+ * order of integers, so that the optimiser still knows how often a loop runs. */
+static inline int cm_is_steerable(const struct cm_site *site)
+{
+    if (site->kind != CM_SITE_BRANCH && site->kind != CM_SITE_FLAG)
+        return 0;
+    if (site->operands == CM_OPERANDS_POINTER || site->flags & CM_SITE_BOOLEAN)
+        return 0;
+    return site->operands == CM_OPERANDS_FLOAT || site->kind == CM_SITE_FLAG ||
+           site->predicate == CM_EQUAL || site->predicate == (CM_LESS | CM_GREATER);
+}
+
 /* `nexts[first_next ...]` are the sites that can come straight after; CM_NONE is the return. */
 struct cm_side {
     uint32_t first_next, next_count;
@@ -122,8 +134,8 @@ struct cm_facts {
 struct cm_record;
 
 /* `tag` is twice the site's index, plus 1 if its condition holds. A switch passes its value as
- * `left`. After a floating-point comparison the code goes on with the truth value that the probe
- * returns, which is the real one except while the search steers (see exec/trace.h). */
+ * `left`. Where cm_is_steerable, the code goes on with the truth value that the probe returns,
+ * which is the real one except while the search steers (see exec/trace.h). */
 typedef uint32_t cm_probe(struct cm_record *record, uint32_t tag, uint64_t left, uint64_t right);
 /* The same for operands of more than 64 bits. */
 typedef uint32_t cm_wide_probe(struct cm_record *record, uint32_t tag, uint64_t left_low,

@@ -54,7 +54,7 @@ struct cm_job cm_job_new(const struct cm_program *program, const struct cm_funct
     list_goals(&job);
     share(&job);
     job.layout = cm_layout_new(entry->signature->parameters);
-    job.leads = CM_NEW(struct cm_closest, job.goal_count);
+    job.leads = CM_NEW(struct cm_legacy, job.goal_count);
     job.ledger->probe_limit = CM_FIRST_PROBE_LIMIT;
     progress->calls = 0;
     return job;

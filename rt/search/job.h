@@ -26,8 +26,21 @@ struct cm_effort {
 };
 
 enum cm_request {
-    CM_REQUEST_TRIAL, /* of `packed` */
-    CM_REQUEST_LEAD,  /* remember `packed` as the closest input for `closest.side` */
+    CM_REQUEST_TRIAL, /* of the input in `packed` */
+    CM_REQUEST_LEADS, /* `packed` holds pairs of a cm_lead_header and an input, to be remembered */
+};
+
+struct cm_lead_header {
+    struct cm_closest closest;
+    uint64_t probes;
+    size_t size;
+};
+
+/* An input that a new engine starts from. */
+struct cm_legacy {
+    struct cm_input input;
+    uint64_t probes;           /* that its call passes */
+    struct cm_closest closest; /* if it is a lead */
 };
 
 struct cm_ledger {
@@ -43,7 +56,6 @@ struct cm_ledger {
     uint64_t wanted_lengths[CM_MOST_BUFFERS + 1]; /* for the next engine's layout */
 
     enum cm_request request;
-    struct cm_closest closest;
     size_t packed_size;
 
     /* The answer to CM_REQUEST_TRIAL. */
@@ -68,10 +80,10 @@ struct cm_job {
 
     struct cm_input layout;
     struct cm_space space;
-    struct cm_input *kept;  /* the inputs that returned */
-    struct cm_input *hints; /* starting inputs whose buffers were too short */
-    size_t kept_count, hint_count;
-    struct cm_closest *leads; /* by goal, from earlier engines; `input` may be null */
+    /* The inputs that returned, and starting inputs whose buffers were too short. */
+    struct cm_legacy *kept;
+    size_t kept_count;
+    struct cm_legacy *leads; /* by goal; the input may have no blocks */
     bool has_barred_side;
 
     /* In shared memory. */

@@ -67,6 +67,7 @@ struct cm_runner *cm_runner_begin(struct cm_job *job)
                                 strlen(job->entry->symbol))},
         .minimize = job->options->local == CM_LOCAL_AVM ? cm_avm : cm_powell,
         .work = job->ledger->work,
+        .probe_limit = job->ledger->probe_limit,
         .call = {job->entry, job->current, allocate_result(job->entry->signature->result)},
         .call_work = 1 + job->space.point_size / CM_BYTES_PER_WORK,
         .next_wear_check = job->ledger->work + CM_WEAR_WORK,
@@ -85,12 +86,6 @@ static void pause_clock(struct cm_runner *runner)
 {
     runner->job->ledger->engine_seconds += cm_now() - runner->resumed;
     runner->job->ledger->work = runner->work;
-}
-
-void cm_runner_end(struct cm_runner *runner)
-{
-    pause_clock(runner);
-    runner->job->ledger->is_finished = !runner->wants_successor;
 }
 
 /* A buffer that is shorter than the layout allows still ends at its guard page. */
@@ -117,7 +112,7 @@ static void fill_buffers(struct cm_runner *runner, const unsigned char *point)
 static void renew(struct cm_runner *runner)
 {
     if (!runner->wants_successor &&
-        runner->job->ledger->renewals < CM_STRIKES * (1 + runner->work / CM_PATIENCE)) {
+        runner->job->ledger->renewals < CM_RETRIES + runner->work / CM_WEAR_WORK) {
         runner->job->ledger->renewals++;
         runner->wants_successor = true;
     }
@@ -152,7 +147,9 @@ static void account_for_fault(struct cm_runner *runner, enum cm_outcome outcome)
     if (outcome == CM_REJECTED || (outcome == CM_CUT && !runner->is_too_long))
         return;
     runner->faults++;
-    runner->work += outcome == CM_MEMORY ? CM_WEAR_WORK : CM_FAULT_WORK;
+    runner->work += outcome == CM_MEMORY  ? CM_WEAR_WORK
+                    : outcome == CM_ABORT ? CM_ABORT_WORK
+                                          : CM_FAULT_WORK;
 }
 
 enum cm_outcome cm_run(struct cm_runner *runner, const struct cm_observer *observer,
@@ -186,7 +183,7 @@ void cm_runner_check_length(struct cm_runner *runner, const struct cm_event *eve
 {
     const struct cm_job *job = runner->job;
     uint32_t lowest = events[0].tag;
-    if (runner->probes < job->ledger->probe_limit) {
+    if (runner->probes < runner->probe_limit) {
         /* A loop that has hung once and has never ended is not worth waiting for. */
         uint32_t side = cm_side_taken(job->program, lowest, events[0].left);
         if (job->side_states[side] != CM_SIDE_FATAL)
@@ -221,32 +218,59 @@ bool cm_runner_keep_out(const struct cm_event *event)
 
 /* ---- The line to the session ---- */
 
-static void ask(struct cm_runner *runner, enum cm_request request, const unsigned char *point)
+static void ask(struct cm_runner *runner, enum cm_request request, struct cm_text *packed)
 {
     struct cm_job *job = runner->job;
-    struct cm_input input = cm_point_to_input(runner->space, point);
-    struct cm_text packed = {0};
-    cm_input_pack(&input, &packed);
-    memcpy(job->packed, packed.bytes, packed.size);
-    job->ledger->packed_size = packed.size;
+    memcpy(job->packed, packed->bytes, packed->size);
+    job->ledger->packed_size = packed->size;
     job->ledger->request = request;
-    cm_text_release(&packed);
-    cm_input_release(&input);
+    runner->work += packed->size / CM_BYTES_PER_WORK * 4;
+    cm_text_truncate(packed, 0);
     pause_clock(runner);
     cm_child_ask();
     runner->resumed = cm_now();
 }
 
+static void pack(const struct cm_runner *runner, const unsigned char *point, struct cm_text *packed)
+{
+    struct cm_input input = cm_point_to_input(runner->space, point);
+    cm_input_pack(&input, packed);
+    cm_input_release(&input);
+}
+
 void cm_runner_propose(struct cm_runner *runner, const unsigned char *point)
 {
-    ask(runner, CM_REQUEST_TRIAL, point);
+    struct cm_text packed = {0};
+    pack(runner, point, &packed);
+    ask(runner, CM_REQUEST_TRIAL, &packed);
+    cm_text_release(&packed);
+    runner->work += CM_FORK_WORK + runner->job->ledger->probes / CM_PROBES_PER_WORK;
+}
+
+static void flush_leads(struct cm_runner *runner)
+{
+    if (runner->leads.size)
+        ask(runner, CM_REQUEST_LEADS, &runner->leads);
 }
 
 void cm_runner_send_lead(struct cm_runner *runner, const unsigned char *point,
-                         const struct cm_closest *closest)
+                         const struct cm_closest *closest, uint64_t probes)
 {
-    runner->job->ledger->closest = *closest;
-    ask(runner, CM_REQUEST_LEAD, point);
+    struct cm_lead_header header = {*closest, probes, 0};
+    size_t at = runner->leads.size;
+    cm_text_add(&runner->leads, &header, sizeof header);
+    pack(runner, point, &runner->leads);
+    header.size = runner->leads.size - at - sizeof header;
+    memcpy(runner->leads.bytes + at, &header, sizeof header);
+    if (runner->leads.size > CM_LEADS_BATCH)
+        flush_leads(runner);
+}
+
+void cm_runner_end(struct cm_runner *runner)
+{
+    flush_leads(runner);
+    pause_clock(runner);
+    runner->job->ledger->is_finished = !runner->wants_successor;
 }
 
 /* ---- Calls that went wrong ---- */
@@ -261,33 +285,39 @@ void cm_runner_note_fault(struct cm_runner *runner, enum cm_outcome outcome,
         runner->suspect_count == CM_COUNT(runner->suspects))
         return;
     *suspected |= 1 << outcome;
-    runner->suspects[runner->suspect_count++] =
-        (struct cm_suspect){cm_duplicate(point, runner->space->point_size), outcome, runner->place};
+    runner->suspects[runner->suspect_count++] = (struct cm_suspect){
+        cm_duplicate(point, runner->space->point_size), outcome, runner->place, runner->probes};
 }
 
-static void try_suspect(struct cm_runner *runner, const struct cm_suspect *suspect)
+/* Another call that ends there may still be a finding. */
+static void allow_retry(struct cm_runner *runner, const struct cm_suspect *suspect)
 {
-    struct cm_ledger *ledger = runner->job->ledger;
-    cm_runner_propose(runner, suspect->point);
-    if (cm_is_finding(ledger->outcome)) {
-        /* The successor learns of a barred place, and has the memory back. */
-        runner->wants_successor |= ledger->outcome == CM_MEMORY;
-        return;
-    }
-    /* A long call ended after all, or an earlier call is to blame. */
-    if (ledger->retries < CM_RETRIES) {
-        ledger->retries++;
+    if (runner->job->ledger->retries < CM_RETRIES) {
+        runner->job->ledger->retries++;
         runner->job->suspected[suspect->place] &= ~(1 << suspect->outcome);
     }
-    if (suspect->outcome != CM_HANG && ledger->outcome == CM_RETURNED)
-        renew(runner);
+}
+
+void cm_runner_acquit(struct cm_runner *runner, unsigned number)
+{
+    allow_retry(runner, &runner->suspects[number]);
+    cm_release(runner->suspects[number].point);
+    runner->suspects[number] = runner->suspects[--runner->suspect_count];
 }
 
 void cm_runner_tidy(struct cm_runner *runner)
 {
+    const struct cm_ledger *ledger = runner->job->ledger;
     while (runner->suspect_count && !runner->job->progress->stop) {
         struct cm_suspect *suspect = &runner->suspects[--runner->suspect_count];
-        try_suspect(runner, suspect);
+        cm_runner_propose(runner, suspect->point);
+        /* A successor has the memory back. */
+        runner->wants_successor |= ledger->outcome == CM_MEMORY;
+        if (!cm_is_finding(ledger->outcome))
+            allow_retry(runner, suspect);
+        /* An earlier call is to blame, and may have done more harm. */
+        if (ledger->outcome == CM_RETURNED && suspect->outcome != CM_HANG)
+            renew(runner);
         cm_release(suspect->point);
     }
 }

@@ -12,6 +12,7 @@ struct cm_suspect {
     unsigned char *point;
     enum cm_outcome outcome;
     uint32_t place; /* the last tag plus 1, or 0 */
+    uint64_t probes;
 };
 
 struct cm_runner {
@@ -23,6 +24,7 @@ struct cm_runner {
     bool is_halted;       /* no call will be made any more */
     bool wants_successor; /* the search should go on in a new process */
     uint64_t work, faults;
+    uint64_t probe_limit; /* where calls are cut */
 
     /* Of the last call. */
     struct cm_call call;
@@ -42,6 +44,7 @@ struct cm_runner {
     unsigned char *fresh_state;
     uint64_t call_work, next_check, next_wear_check, faults_checked, last_call;
     bool has_cut_calls;
+    struct cm_text leads; /* not yet sent */
     double resumed;
 };
 
@@ -75,8 +78,10 @@ bool cm_runner_keep_out(const struct cm_event *event);
  * the answer. */
 void cm_runner_propose(struct cm_runner *runner, const unsigned char *point);
 void cm_runner_send_lead(struct cm_runner *runner, const unsigned char *point,
-                         const struct cm_closest *closest);
+                         const struct cm_closest *closest, uint64_t probes);
 
+/* Drops a suspect that has turned out to return. */
+void cm_runner_acquit(struct cm_runner *runner, unsigned number);
 /* Proposes the suspects. Between moves, an engine calls this often. */
 void cm_runner_tidy(struct cm_runner *runner);
 
@@ -86,7 +91,16 @@ bool cm_runner_grow(struct cm_runner *runner, uint64_t longest);
 /* The same for the buffer that the last call ran off. */
 bool cm_runner_grow_for_call(struct cm_runner *runner);
 
-/* Raises the limit on a call's probes if it has been cutting calls, and says whether it did. */
+/* Sets the limit on probes so that calls like one that passed `probes` can end. */
+static inline void cm_runner_make_room(struct cm_runner *runner, uint64_t probes)
+{
+    uint64_t limit = probes < CM_STALL_PROBE_LIMIT ? 2 * probes : probes + CM_TRACE_CAPACITY;
+    uint64_t usual = runner->job->ledger->probe_limit;
+    runner->probe_limit = limit > usual ? limit : usual;
+}
+
+/* Raises the usual limit on a call's probes if it has been cutting calls, and says whether it did.
+ */
 bool cm_runner_allow_longer_calls(struct cm_runner *runner);
 
 static inline bool cm_runner_goes_on(const struct cm_runner *runner)

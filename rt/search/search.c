@@ -17,6 +17,7 @@ struct session {
     struct cm_job job;
     const struct cm_listener *listener;
     bool *is_covered; /* by goal; the code under test can reach the shared copy, but not this */
+    bool has_input;
     struct finding *findings;
     size_t finding_count;
 };
@@ -24,7 +25,7 @@ struct session {
 static bool credit_sides(struct session *session, const struct cm_trial *trial)
 {
     struct cm_job *job = &session->job;
-    bool adds = job->kept_count == 0;
+    bool adds = !session->has_input;
     for (size_t i = 0; i < trial->side_count; i++) {
         uint32_t side = trial->sides[i], number = job->goal_numbers[side];
         job->side_states[side] |= CM_SIDE_COVERED;
@@ -80,11 +81,13 @@ static bool judge(struct session *session, const struct cm_input *input, uint32_
     else if (cm_is_finding(trial->outcome))
         is_new = note_finding(session, trial);
     if (is_new && trial->outcome == CM_RETURNED) {
-        CM_APPEND(job->kept, job->kept_count, cm_input_copy(input));
-        job->ledger->has_input = true;
+        CM_APPEND(job->kept, job->kept_count,
+                  (struct cm_legacy){cm_input_copy(input), .probes = trial->probes});
+        /* Perhaps every call of this function is long. */
+        if (!session->has_input && trial->probes > CM_STALL_PROBE_LIMIT)
+            job->ledger->probe_limit = 2 * trial->probes;
+        session->has_input = job->ledger->has_input = true;
         job->ledger->last_gain = job->ledger->work;
-        if (trial->probes * 2 > job->ledger->probe_limit)
-            job->ledger->probe_limit = trial->probes * 2;
     }
     if (is_new || start != CM_NONE)
         session->listener->found(session->listener->context, input, trial, start);
@@ -121,31 +124,33 @@ static void try_proposal(struct session *session, struct cm_input *input)
     cm_input_release(input);
 }
 
-static void remember_lead(struct cm_job *job, struct cm_input *input)
+static void remember_leads(struct cm_job *job, size_t size)
 {
-    struct cm_closest closest = job->ledger->closest;
-    if (closest.side >= job->program->side_count || !job->goal_numbers[closest.side])
-        return;
-    struct cm_closest *lead = &job->leads[job->goal_numbers[closest.side] - 1];
-    if (lead->input)
-        cm_input_release((struct cm_input *)lead->input);
-    cm_release((void *)lead->input);
-    *lead = closest;
-    lead->input = cm_duplicate(input, sizeof *input);
+    struct cm_lead_header header;
+    struct cm_input input;
+    for (size_t at = 0; size - at > sizeof header; at += header.size) {
+        memcpy(&header, job->packed + at, sizeof header);
+        at += sizeof header;
+        uint32_t side = header.closest.side;
+        if (header.size > size - at || side >= job->program->side_count ||
+            !job->goal_numbers[side] || !cm_input_unpack(job->packed + at, header.size, &input))
+            return;
+        struct cm_legacy *lead = &job->leads[job->goal_numbers[side] - 1];
+        cm_input_release(&lead->input);
+        *lead = (struct cm_legacy){input, header.probes, header.closest};
+        lead->closest.input = &lead->input;
+    }
 }
 
+/* The code under test may have written anything to the ledger. */
 static void answer(struct session *session)
 {
     struct cm_job *job = &session->job;
     struct cm_input input;
-    job->ledger->outcome = CM_REJECTED;
-    job->ledger->was_kept = false;
-    if (job->ledger->packed_size > CM_PACKED_ROOM ||
-        !cm_input_unpack(job->packed, job->ledger->packed_size, &input))
-        return;
-    if (job->ledger->request == CM_REQUEST_LEAD)
-        remember_lead(job, &input);
-    else
+    size_t size = job->ledger->packed_size < CM_PACKED_ROOM ? job->ledger->packed_size : 0;
+    if (job->ledger->request == CM_REQUEST_LEADS)
+        remember_leads(job, size);
+    else if (cm_input_unpack(job->packed, size, &input))
         try_proposal(session, &input);
 }
 
@@ -186,7 +191,8 @@ static void try_starts(struct session *session, const struct cm_input *starts, s
         if (trial.outcome == CM_RETURNED || trial.outcome == CM_OVERRUN)
             cm_layout_fit(&job->layout, &starts[i]);
         if (trial.outcome == CM_OVERRUN)
-            CM_APPEND(job->hints, job->hint_count, starts[i]);
+            CM_APPEND(job->kept, job->kept_count,
+                      (struct cm_legacy){starts[i], .probes = trial.probes});
     }
 }
 
@@ -194,9 +200,9 @@ static void report_leads(const struct session *session)
 {
     const struct cm_job *job = &session->job;
     for (uint32_t i = 0; i < job->goal_count; i++)
-        if (job->leads[i].input && !session->is_covered[i] &&
+        if (job->leads[i].input.blocks && !session->is_covered[i] &&
             cm_is_counted(job->program, job->goal_sides[i]))
-            session->listener->missed(session->listener->context, &job->leads[i]);
+            session->listener->missed(session->listener->context, &job->leads[i].closest);
 }
 
 struct cm_search_totals cm_search(const struct cm_program *program, const struct cm_function *entry,

@@ -9,6 +9,7 @@ enum {
     CM_LONGEST_BUFFER = 65536,  /* elements */
     CM_LARGEST_POINT = 4 << 20, /* bytes; every call copies them */
     CM_MOST_VARIABLES = 1 << 17,
+    CM_LEADS_BATCH = 1 << 20, /* bytes sent to the session at a time */
 
     /* An optimiser drops loads whose value is not needed, while GCC's replay makes them all. So a
      * buffer starts with room for a small vector, and a kept input keeps some slack. */
@@ -21,9 +22,10 @@ enum {
 
 /* ---- Work: a unit is about one short call ---- */
 enum {
-    CM_PROBES_PER_WORK = 24,
+    CM_PROBES_PER_WORK = 16,
     CM_BYTES_PER_WORK = 512,
-    CM_FAULT_WORK = 40, /* a signal */
+    CM_FAULT_WORK = 40,  /* a signal */
+    CM_ABORT_WORK = 160, /* and a message */
     CM_FORK_WORK = 3000,
     CM_CHECK_WORK = 2048, /* between looks at the clock */
     CM_WEAR_WORK = 32768, /* between looks at what earlier calls left behind */
@@ -48,9 +50,10 @@ enum {
     CM_PATIENCE = 40000,     /* calls since the goal last came nearer */
     CM_DIMENSION_FACTOR = 3, /* the patience is for each relevant variable, up to this many */
     CM_ATTACK_WORK =
-        20000,            /* an early attack ends here, so that slow calls leave room for others */
-    CM_CROWD = 4,         /* with more open goals than this, each gets less */
-    CM_SLOW_FACTOR = 6,   /* slow calls may use this many times the patience in work */
+        20000, /* an early attack ends here, so that slow calls leave room for others */
+    CM_ENTRY_PATIENCE = 2000000, /* work without a new branch, however many goals are open */
+    CM_CROWD = 4,                /* with more open goals than this, each gets less */
+    CM_SLOW_FACTOR = 8,          /* slow calls may use this many times the patience in work */
     CM_RENEWALS = 6,      /* a goal that keeps coming nearer gets this many times the patience */
     CM_HELPER_SHARE = 16, /* flags and the branches of findings get this fraction */
     CM_RANDOM_PATIENCE = 100000, /* work of --engine random without a new branch */

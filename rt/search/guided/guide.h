@@ -35,6 +35,7 @@ struct cm_goal {
     double best;    /* the lead's distance in steps; infinite while there is none */
     double offered; /* the least in the current call, if that is less than `best` */
     unsigned char *lead;
+    uint64_t probes; /* that the lead's call passes */
     uint32_t side;
     bool is_open;
     uint32_t relevant_count;
@@ -210,11 +211,12 @@ struct cm_standing cm_straddle(struct cm_guide *guide, unsigned char *point,
 void cm_attack_with_operands(struct cm_guide *guide);
 enum cm_walk { CM_WALK_HOPS, CM_WALK_ULPS, CM_WALK_REALS };
 void cm_attack_by_walking(struct cm_guide *guide, enum cm_walk kind);
-/* Returns false, at once, if the way to the goal has no condition on real numbers. */
+/* Returns false, early, if the conditions have no slope. */
 bool cm_attack_as_system(struct cm_guide *guide);
 
 /* ---- keep.c ---- */
 
+void cm_add_seed(struct cm_guide *guide, const unsigned char *point);
 /* Proposes the leads that take their goals, and brings the goals up to date with the trials. */
 void cm_keep_catches(struct cm_guide *guide);
 /* For a goal that only faulting calls have taken: looks for a milder input, or a longer buffer. */
@@ -224,11 +226,11 @@ void cm_send_leads(struct cm_guide *guide, bool are_final);
 
 /* ---- simplify.c ---- */
 
+typedef bool cm_property(struct cm_guide *guide, const unsigned char *point);
+
 /* Makes the point short and readable, as far as `holds` stays true of it. */
-void cm_simplify(struct cm_guide *guide, unsigned char *point,
-                 bool (*holds)(struct cm_guide *guide, const unsigned char *point));
+void cm_simplify(struct cm_guide *guide, unsigned char *point, cm_property *holds, uint64_t work);
 /* Shortens buffers likewise. The point is then fit only to be sent to the session. */
-void cm_trim(struct cm_guide *guide, unsigned char *point,
-             bool (*holds)(struct cm_guide *guide, const unsigned char *point));
+void cm_trim(struct cm_guide *guide, unsigned char *point, cm_property *holds);
 
 #endif

@@ -3,6 +3,9 @@
 
 #include "rt/base/memory.h"
 
+/* To simplify one input: some work, and some calls however slow. */
+enum { SIMPLIFY_WORK = 30000, SIMPLIFY_CALLS = 24 };
+
 /* The goals that a point must go on taking while it is simplified. */
 static struct claim {
     struct cm_guide *guide;
@@ -63,7 +66,7 @@ static void begin_claim(struct cm_guide *guide, const struct cm_goal *goal, bool
     }
 }
 
-static void add_seed(struct cm_guide *guide, const unsigned char *point)
+void cm_add_seed(struct cm_guide *guide, const unsigned char *point)
 {
     CM_APPEND(guide->seeds, guide->seed_count, cm_duplicate(point, guide->space->point_size));
 }
@@ -77,9 +80,11 @@ static void propose(struct cm_guide *guide, const struct cm_goal *goal, const un
     claim.is_collecting = true;
     run_claim(guide, point);
     claim.is_collecting = false;
-    add_seed(guide, point);
-    cm_simplify(guide, point, upholds_claim);
-    add_seed(guide, point);
+    cm_add_seed(guide, point);
+    cm_simplify(guide, point, upholds_claim,
+                SIMPLIFY_WORK + SIMPLIFY_CALLS * guide->runner->probes / CM_PROBES_PER_WORK);
+    cm_add_seed(guide, point);
+    cm_try(guide, point); /* a simpler point may be a better lead */
     cm_trim(guide, point, upholds_claim);
     cm_runner_propose(guide->runner, point);
 }
@@ -97,7 +102,7 @@ static void send_lead(struct cm_guide *guide, const struct cm_goal *goal,
 {
     struct cm_closest closest = {goal->side,          reason,    NULL, goal->closest.left,
                                  goal->closest.right, goal->best};
-    cm_runner_send_lead(guide->runner, point, &closest);
+    cm_runner_send_lead(guide->runner, point, &closest, goal->probes);
 }
 
 /* The trial did not take the side, so earlier calls had a part in it. */
@@ -122,10 +127,11 @@ static void dispute(struct cm_guide *guide, struct cm_goal *goal)
 static void keep_catch(struct cm_guide *guide, struct cm_goal *goal)
 {
     if (!cm_is_counted(guide->program, goal->side)) {
-        add_seed(guide, goal->lead);
+        cm_add_seed(guide, goal->lead);
         cm_close_goal(guide, goal);
         return;
     }
+    cm_runner_make_room(guide->runner, goal->probes);
     propose(guide, goal, goal->lead);
     close_covered(guide);
     if (!goal->is_open)
@@ -143,35 +149,41 @@ static bool fails_alike(struct cm_guide *guide, const unsigned char *point)
            guide->runner->place == claim.suspect->place;
 }
 
-/* A long call would shrink to one that is only just cut, and a greedy one is slow to repeat. */
-static void simplify_suspects(struct cm_guide *guide)
+/* A long call gets one chance to end, which makes it a lead like any other. It is not simplified:
+ * it would shrink to one that is only just cut. Nor is a greedy one, which is slow to repeat. */
+static void prepare_suspects(struct cm_guide *guide)
 {
+    struct cm_runner *runner = guide->runner;
     begin_claim(guide, NULL, false);
-    for (unsigned i = 0; i < guide->runner->suspect_count; i++) {
-        claim.suspect = &guide->runner->suspects[i];
-        if (claim.suspect->outcome != CM_HANG && claim.suspect->outcome != CM_MEMORY)
-            cm_simplify(guide, claim.suspect->point, fails_alike);
+    for (unsigned i = runner->suspect_count; i-- > 0;) {
+        claim.suspect = &runner->suspects[i];
+        cm_runner_make_room(runner, claim.suspect->outcome == CM_HANG ? CM_STALL_PROBE_LIMIT
+                                                                      : runner->suspects[i].probes);
+        if (claim.suspect->outcome == CM_HANG && cm_try(guide, claim.suspect->point) == CM_RETURNED)
+            cm_runner_acquit(runner, i);
+        else if (claim.suspect->outcome != CM_HANG && claim.suspect->outcome != CM_MEMORY)
+            cm_simplify(guide, claim.suspect->point, fails_alike, SIMPLIFY_WORK);
     }
 }
 
 void cm_keep_catches(struct cm_guide *guide)
 {
     struct cm_job *job = guide->job;
-    uint32_t seed_count = guide->seed_count;
-    /* Later branches first: their inputs cover earlier ones on the way. */
-    for (uint32_t i = guide->has_catch ? job->goal_count : 0; i-- > 0 && !job->progress->stop;)
-        if (guide->goals[i].is_open && guide->goals[i].best == 0)
-            keep_catch(guide, &guide->goals[i]);
-    guide->has_catch = false;
+    if (guide->runner->suspect_count)
+        prepare_suspects(guide);
+    while (guide->has_catch && !job->progress->stop) {
+        guide->has_catch = false;
+        /* Later branches first: their inputs cover earlier ones on the way. */
+        for (uint32_t i = job->goal_count; i-- > 0 && !job->progress->stop;)
+            if (guide->goals[i].is_open && guide->goals[i].best == 0)
+                keep_catch(guide, &guide->goals[i]);
+    }
     if (!job->ledger->has_input && guide->first_return && !job->progress->stop) {
         propose(guide, NULL, guide->first_return);
         cm_release(guide->first_return);
         guide->first_return = NULL;
     }
-    for (uint32_t i = seed_count; i < guide->seed_count; i++)
-        cm_try(guide, guide->seeds[i]);
     if (guide->runner->suspect_count) {
-        simplify_suspects(guide);
         cm_runner_tidy(guide->runner);
         close_covered(guide);
     }
@@ -182,7 +194,7 @@ void cm_rescue(struct cm_guide *guide)
     struct cm_goal *goal = guide->aim.goal;
     struct cm_runner *runner = guide->runner;
     begin_claim(guide, goal, false);
-    cm_simplify(guide, guide->point, upholds_claim);
+    cm_simplify(guide, guide->point, upholds_claim, SIMPLIFY_WORK / 4);
     enum cm_outcome outcome = cm_try(guide, guide->point);
     uint32_t *tries = &cm_effort_on(guide, goal)->rescues;
     if (outcome == CM_OVERRUN && (*tries)++ % 2 && cm_runner_grow_for_call(runner))
@@ -206,6 +218,7 @@ static bool stays_as_close(struct cm_guide *guide, const unsigned char *point)
 
 void cm_send_leads(struct cm_guide *guide, bool are_final)
 {
+    uint64_t last_work = guide->runner->work + 2 * SIMPLIFY_WORK;
     for (struct cm_goal *goal = guide->goals; goal < guide->goals + guide->job->goal_count;
          goal++) {
         if (!goal->is_open || goal->best == CM_INFINITY ||
@@ -214,7 +227,8 @@ void cm_send_leads(struct cm_guide *guide, bool are_final)
         cm_point_copy(guide->space, guide->point, goal->lead);
         if (are_final && !guide->runner->is_halted) {
             cm_aim_at(guide, goal);
-            cm_simplify(guide, guide->point, stays_as_close);
+            cm_simplify(guide, guide->point, stays_as_close,
+                        guide->runner->work < last_work ? SIMPLIFY_WORK / 4 : SIMPLIFY_WORK / 32);
             cm_trim(guide, guide->point, stays_as_close);
         }
         send_lead(guide, goal, guide->point, goal->best < 1 ? CM_OPEN_FAULTS : CM_OPEN_MISSED);

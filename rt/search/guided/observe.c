@@ -172,6 +172,7 @@ static void take_lead(struct cm_guide *guide, struct cm_goal *goal, const unsign
         cm_point_copy(guide->space, goal->lead, point);
     goal->best = steps;
     goal->closest = goal->offer;
+    goal->probes = guide->runner->is_too_long ? 0 : guide->runner->probes;
     guide->has_catch |= steps == 0;
 }
 

@@ -101,6 +101,7 @@ void cm_aim_at(struct cm_guide *guide, struct cm_goal *goal)
     bool is_same_site = guide->aim.site == site;
     guide->aim = (struct cm_aim){
         .goal = goal, .site = site, .wants_equality = cm_wants_equality(site, goal->side)};
+    cm_runner_make_room(guide->runner, goal->probes);
     if (is_same_site)
         return;
     if (!route->sites)

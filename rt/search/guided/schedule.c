@@ -29,13 +29,11 @@ enum {
     HEAD_START = 200, /* of the operands, which settle most goals at once */
 };
 
-static void revisit(struct cm_guide *guide, const struct cm_input *input, bool is_seed)
+static void revisit(struct cm_guide *guide, const struct cm_legacy *legacy)
 {
-    cm_point_from_input(guide->space, guide->point, input);
+    cm_point_from_input(guide->space, guide->point, &legacy->input);
+    cm_runner_make_room(guide->runner, legacy->probes);
     cm_try(guide, guide->point);
-    if (is_seed)
-        CM_APPEND(guide->seeds, guide->seed_count,
-                  cm_duplicate(guide->point, guide->space->point_size));
 }
 
 static void take_over(struct cm_guide *guide)
@@ -49,19 +47,23 @@ static void take_over(struct cm_guide *guide)
         for (uint32_t j = 0; j < function->literal_count; j++)
             CM_APPEND(guide->literals, guide->literal_count, function->literals[j]);
     }
-    for (size_t i = 0; i < job->kept_count; i++)
-        revisit(guide, &job->kept[i], true);
-    for (size_t i = 0; i < job->hint_count; i++)
-        revisit(guide, &job->hints[i], false);
-    for (uint32_t i = 0; i < job->goal_count; i++)
-        if (job->leads[i].input && guide->goals[i].is_open)
-            revisit(guide, job->leads[i].input, false);
+    for (size_t i = 0; i < job->kept_count; i++) {
+        revisit(guide, &job->kept[i]);
+        cm_add_seed(guide, guide->point);
+    }
+    for (uint32_t i = 0; i < job->goal_count; i++) {
+        const struct cm_legacy *lead = &job->leads[i];
+        /* One input is the lead of many goals. */
+        if (lead->input.blocks && lead->closest.distance < guide->goals[i].best)
+            revisit(guide, lead);
+    }
 }
 
 static void explore(struct cm_guide *guide)
 {
     struct cm_runner *runner = guide->runner;
     uint64_t last_work = runner->work + EXPLORATION_WORK, faults = runner->faults;
+    cm_runner_make_room(runner, 0);
     for (unsigned i = 0; (i < FEWEST_STARTS || runner->work < last_work) && !runner->is_halted;
          i++) {
         cm_randomize(guide, guide->point);
@@ -209,7 +211,7 @@ static void launch(struct cm_guide *guide, enum attack attack, const struct cm_e
                  is_smooth);
     if (attack == OPERANDS || guide->space->variable_count == 0)
         cm_attack_with_operands(guide);
-    else if (attack != SYSTEM || !cm_attack_as_system(guide))
+    else if (attack != SYSTEM || (!cm_attack_as_system(guide) && !cm_attack_is_over(guide)))
         cm_attack_by_walking(guide, attack == HOPS    ? CM_WALK_HOPS
                                     : attack == REALS ? CM_WALK_REALS
                                                       : CM_WALK_ULPS);
@@ -283,8 +285,10 @@ void cm_guided_search(struct cm_runner *runner)
         cm_keep_catches(guide);
         if (!cm_runner_goes_on(runner) || cm_job_is_complete(job) || !has_starts_left(job))
             break;
-        if (guide->has_catch)
-            continue;
+
+        bool has_stalled = runner->work > job->ledger->last_gain + CM_ENTRY_PATIENCE;
+        if (has_stalled && !cm_job_has_budget(job))
+            break;
         struct cm_goal *goal = choose_goal(guide, patience(guide));
         if (!goal && loosen_limits(guide))
             continue;

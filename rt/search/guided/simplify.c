@@ -1,18 +1,24 @@
 /* People read and commit the inputs, so each is made as plain as its branches allow. */
 #include "rt/search/guided/guide.h"
 
-enum { SIMPLIFY_WORK = 30000 };
-
 struct simplification {
     struct cm_guide *guide;
     unsigned char *point;
-    bool (*holds)(struct cm_guide *guide, const unsigned char *point);
+    cm_property *holds;
     uint64_t last_work;
 };
 
 static bool has_time(const struct simplification *task)
 {
     return task->guide->runner->work < task->last_work && !task->guide->runner->is_halted;
+}
+
+static bool is_declared_zero(const struct cm_type *enumeration)
+{
+    for (uint64_t i = 0; i < enumeration->count; i++)
+        if (enumeration->enumerators[i].value == 0)
+            return true;
+    return false;
 }
 
 /* Zeroes a run of variables at once if it can, and else each half. */
@@ -25,13 +31,15 @@ static void clear(struct simplification *task, uint32_t first, uint32_t end)
     cm_point_copy(space, attempt, task->point);
     for (const struct cm_variable *variable = space->variables + first;
          variable < space->variables + end; variable++)
-        cm_store_bits(variable, attempt, cm_get_bits(variable, space->origin));
+        if (!variable->type->enumerators || is_declared_zero(variable->type))
+            cm_store_bits(variable, attempt, cm_get_bits(variable, space->origin));
+    task->guide->runner->work += (end - first) / 16 + space->point_size / CM_BYTES_PER_WORK;
     if (memcmp(attempt, task->point, space->point_size) == 0)
         return;
     if (task->holds(task->guide, attempt)) {
         cm_point_copy(space, task->point, attempt);
     } else if (end - first > 1) {
-        /* Arrays come before their lengths, and a short length makes most of an array idle. */
+
         clear(task, first + (end - first) / 2, end);
         clear(task, first, first + (end - first) / 2);
     }
@@ -118,26 +126,34 @@ static void simplify_float(struct simplification *task, const struct cm_variable
         shorten_mantissa(task, variable);
 }
 
-static void simplify_values(struct simplification *task, bool floats)
+enum group { COUNTS, INTEGERS, FLOATS };
+
+static void simplify_values(struct simplification *task, enum group group)
 {
     const struct cm_space *space = task->guide->space;
     for (uint32_t i = 0; i < space->variable_count && has_time(task); i++) {
         const struct cm_variable *variable = &space->variables[i];
-        if (cm_get_bits(variable, task->point) != 0 && (variable->format.mantissa != 0) == floats)
-            (floats ? simplify_float : simplify_integer)(task, variable);
+        bool is_count = variable->block == 0 && !(variable->type->flags & CM_TYPE_CHARACTER);
+        enum group own = variable->format.mantissa ? FLOATS : is_count ? COUNTS : INTEGERS;
+        if (own != group || cm_get_bits(variable, task->point) == 0)
+            continue;
+        if (group == FLOATS)
+            simplify_float(task, variable);
+        else if (group == INTEGERS || variable->type->enumerators || !try_bits(task, variable, 0))
+            simplify_integer(task, variable);
     }
 }
 
-void cm_simplify(struct cm_guide *guide, unsigned char *point,
-                 bool (*holds)(struct cm_guide *guide, const unsigned char *point))
+void cm_simplify(struct cm_guide *guide, unsigned char *point, cm_property *holds, uint64_t work)
 {
-    struct simplification task = {guide, point, holds, guide->runner->work + SIMPLIFY_WORK};
+    struct simplification task = {guide, point, holds, guide->runner->work + work};
     uint32_t count = guide->space->variable_count;
+    /* Integer parameters are lengths and counts: once they are small, calls are quick and most
+     * elements idle. */
+    simplify_values(&task, COUNTS);
     clear(&task, 0, count);
-    simplify_values(&task, false);
-    if (count > 2)
-        clear(&task, 0, count);
-    simplify_values(&task, true);
+    simplify_values(&task, INTEGERS);
+    simplify_values(&task, FLOATS);
 }
 
 static bool try_length(struct simplification *task, uint32_t block, uint64_t length)
@@ -164,11 +180,10 @@ static bool is_string(const struct cm_input *layout, uint32_t block)
     return true;
 }
 
-void cm_trim(struct cm_guide *guide, unsigned char *point,
-             bool (*holds)(struct cm_guide *guide, const unsigned char *point))
+void cm_trim(struct cm_guide *guide, unsigned char *point, cm_property *holds)
 {
     const struct cm_space *space = guide->space;
-    struct simplification task = {guide, point, holds, guide->runner->work + SIMPLIFY_WORK};
+    struct simplification task = {guide, point, holds, UINT64_MAX};
     for (uint32_t i = 1; i < space->layout->block_count; i++) {
         uint64_t length = cm_point_length(space, point, i);
         if (length == CM_NULL_LENGTH)

@@ -60,8 +60,10 @@ static void fill_row(struct cm_steering *steering, struct cm_row *row, const str
     double left = cm_operand_real(site, comparison.left),
            right = cm_operand_real(site, comparison.right);
     unsigned wanted = cm_relations_for(site, outcome), order = wanted & (CM_LESS | CM_GREATER);
-    double noise = cm_max(cm_abs(left), cm_abs(right)) * (site->width < 64 ? 0x1p-23 : 0x1p-52);
-    double strictness = wanted & CM_EQUAL ? 0 : cm_max(noise / 2, 1e-300);
+    double noise = cm_max(cm_abs(left), cm_abs(right)) *
+                   (site->width < 64 && site->operands == CM_OPERANDS_FLOAT ? 0x1p-23 : 0x1p-52);
+    bool is_real = site->operands == CM_OPERANDS_FLOAT;
+    double strictness = wanted & CM_EQUAL ? 0 : is_real ? cm_max(noise / 2, 1e-300) : 1;
     *row = (struct cm_row){left - right, order & CM_LESS ? -CM_INFINITY : strictness,
                            order & CM_GREATER ? CM_INFINITY : -strictness, noise, true};
     if ((event->tag & 1) == outcome && !cm_is_finite(row->value))
@@ -101,13 +103,14 @@ static void visit_aim(struct cm_steering *steering, const struct cm_site *site,
     if (steps < steering->steps) {
         steering->steps = steps;
         steering->rows[0] = (struct cm_row){steps, -CM_INFINITY, 0, 0, true};
+        if (site->kind != CM_SITE_SWITCH && !steering->is_survey)
+            fill_row(steering, &steering->rows[0], site, event, side != site->first_side);
         if (steering->is_survey) {
             steering->aim_visit = visit;
             pin_visits(steering);
         }
     }
-    if (is_real && !steering->is_survey)
-        fill_row(steering, &steering->rows[0], site, event, side != site->first_side);
+
     if (steps == 0 || (is_real && !steering->is_survey))
         cm_leave(CM_CUT);
 }
@@ -148,7 +151,7 @@ static bool steer(const struct cm_event *event)
         cm_leave(CM_CUT);
     if (site == steering->guide->aim.site)
         visit_aim(steering, site, event);
-    else if (site->operands == CM_OPERANDS_FLOAT)
+    else if (cm_is_steerable(site) || site->kind == CM_SITE_MAGNITUDE)
         outcome = apply_rule(steering, site, event);
     if (job->has_barred_side || !job->options->is_sandboxed) {
         /* With no sandbox, a steered call runs only code that a real input has run. */

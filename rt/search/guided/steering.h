@@ -1,7 +1,7 @@
 /* Steered calls.
  *
  * In `if (a == 0 && b == 0)` the code computes b only where a is exactly 0, so no ordinary call can
- * tell how b varies. In a steered call the probes give chosen floating-point comparisons the
+ * tell how b varies. In a steered call the probes give chosen comparisons the
  * outcome that leads to the aim, whatever their operands, and record how far each is from deserving
  * it. The path's conditions then become a system of residuals that is defined everywhere.
  *

@@ -22,6 +22,7 @@ struct solver {
     size_t count;                    /* the variables after these are frozen */
     bool is_relative;                /* scale by each variable's size, or all alike */
     bool squares;
+    bool is_flat; /* no residual has a slope, so hopping is better left to a walk */
     double margin;
     struct cm_linear_system linear;
     struct cm_objective objective;
@@ -138,7 +139,7 @@ static double step_down(struct solver *solver, unsigned char *point)
     double step[CM_MAX_DIMENSION],
         before = merit(solver, solver->linear.rows, solver->linear.row_count);
     cm_newton_step(&solver->linear, solver->margin, step);
-    guide->runner->work += solver->linear.row_count * solver->count / 4;
+    guide->runner->work += solver->linear.row_count * solver->linear.row_count * solver->count / 8;
     for (int i = 0; i < HALVINGS && !is_over(solver); i++) {
         take_step(solver, point, step, cm_power_of_two(-i - i / 3), guide->scratch);
         double after = merit_at(solver, guide->scratch);
@@ -305,7 +306,8 @@ static void pick_unknowns(struct solver *solver, const unsigned char *point)
 {
     const struct cm_variable *picked[CM_MAX_DIMENSION];
     size_t count = cm_pick_variables(solver->guide, picked, CM_MAX_DIMENSION);
-    bool takes_integers = cm_one_in(solver->guide->random, 4);
+    bool takes_integers = cm_one_in(solver->guide->random,
+                                    solver->guide->aim.site->operands == CM_OPERANDS_FLOAT ? 4 : 2);
     solver->count = 0;
     for (int floats = 1; floats >= 0 && (floats || takes_integers || !solver->count); floats--)
         for (size_t i = 0; i < count; i++)
@@ -323,6 +325,7 @@ static double descend(void *context, void *point)
     solver->is_relative = cm_one_in(guide->random, 2);
     solver->margin = margins[cm_random_below(guide->random, 3)];
     enum result result = newton(solver, point);
+    solver->is_flat = result == FLAT;
     if (result == STUCK && !is_over(solver) && cm_one_in(guide->random, 2)) {
         powell(solver, point);
         result = newton(solver, point);
@@ -342,16 +345,9 @@ static void perturb(void *context, void *point)
 
 static bool is_done(void *context, double ignored)
 {
+    const struct solver *solver = context;
     (void)ignored;
-    return is_over(context);
-}
-
-static bool forces_any(const struct cm_steering *steering)
-{
-    for (unsigned i = 0; i < steering->rule_count; i++)
-        if (steering->rules[i].forced && steering->rules[i].visits)
-            return true;
-    return false;
+    return solver->is_flat || is_over(solver);
 }
 
 bool cm_attack_as_system(struct cm_guide *guide)
@@ -365,7 +361,7 @@ bool cm_attack_as_system(struct cm_guide *guide)
     }
     if (steering && cm_uses(guide, CM_USE_FLAGS) && (!is_real || cm_one_in(guide->random, 4)))
         cm_choose_flags(steering, guide->point);
-    if (!steering || !(is_real || forces_any(steering)))
+    if (!steering)
         return false;
     solver.guide = guide;
     solver.steering = steering;
@@ -373,5 +369,5 @@ bool cm_attack_as_system(struct cm_guide *guide)
     struct cm_landscape landscape = {perturb, descend, is_done, &solver, guide->space->point_size,
                                      0.5,     HOPS};
     cm_basin_hop(&landscape, guide->point, guide->proposal, guide->random);
-    return true;
+    return !solver.is_flat;
 }
