@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from peers import Builder, Compiler
-from process import on_all_cores, run
+from process import Failure, on_all_cores, run, say
 from settings import ROOT, Bench
 from target import Input, Target, harnessed
 
 GCC = Compiler("gcov", "gcc", ("-O0", "--coverage", "-fno-builtin", "-ffp-contract=off"))
+# Far more than all of one function's inputs took while they were found.
+REPLAY_SECONDS = 30
 
 
 @dataclass(frozen=True)
@@ -31,14 +33,25 @@ class Judge:
                                          harnessed(target, code, self.folder),
                                          "-o", self.folder / target.name, "-lm"]), targets)
 
+    def _replay(self, target: Target, inputs: list[Input], counts: str) -> None:
+        """An input that crashes under GCC loses its own counts, and not those of the others."""
+        try:
+            run([self.folder / target.name, target.size],
+                feed=b"".join(each.data for each in inputs), stop_after=REPLAY_SECONDS,
+                variables={"GCOV_PREFIX": counts, "GCOV_PREFIX_STRIP": "1000"})
+        except Failure as failure:
+            if len(inputs) <= 1:
+                say(f"an input is not counted: {failure}")
+                return
+            self._replay(target, inputs[::2], counts)
+            self._replay(target, inputs[1::2], counts)
+
     def _branches(self, inputs: Mapping[Target, list[Input]],
                   sources: Iterable[str]) -> list[tuple[str, bool]]:
         """For each branch in the sources, its function and whether the inputs take it."""
         with tempfile.TemporaryDirectory(dir=self.folder) as counts:
             for target, own in inputs.items():
-                run([self.folder / target.name, target.size],
-                    feed=b"".join(each.data for each in own),
-                    variables={"GCOV_PREFIX": counts, "GCOV_PREFIX_STRIP": "1000"})
+                self._replay(target, own, counts)
             links = [Path(counts, f"{source}.gcno") for source in sources]
             for link in links:
                 link.symlink_to(self.notes[link.stem])

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from process import Failure, on_all_cores, one_core, run
+from process import Failure, end_leftovers, on_all_cores, one_core, run
 from settings import Bench
 from target import Input, Target, harnessed
 
@@ -66,8 +66,11 @@ def _seeded_folder(bench: Bench, target: Target) -> Path:
 
 
 def _inputs(files: Iterable[Path], target: Target, started: float) -> list[Input]:
-    return [Input(file.read_bytes()[:target.size], file.stat().st_mtime - started)
-            for file in files if file.stat().st_size >= target.size]
+    """The seed is older than the run, so it counts from the fuzzer's first find."""
+    times = {file: file.stat().st_mtime - started for file in files}
+    first = min((time for time in times.values() if time > 0), default=0)
+    return [Input(file.read_bytes()[:target.size], max(time, first))
+            for file, time in times.items() if file.stat().st_size >= target.size]
 
 
 class LibFuzzer:
@@ -114,6 +117,8 @@ class Afl:
                          "-c", self.logging[target.name], "-l", "2AT",
                          "--", self.split[target.name]], folder, variables=AFL_VARIABLES,
                         stop_after=seconds, check=False)
+        # AFL++ leaves its stopped CmpLog process behind.
+        end_leftovers(self.logging[target.name])
         statistics = folder / "out/default/fuzzer_stats"
         if not statistics.exists() and seconds < START_SECONDS:
             return self.fuzz(target, 2 * max(seconds, LEAST_SECONDS))

@@ -98,6 +98,14 @@ def timed(command: Command, folder: Path | None = None) -> Run:
         return run(command, folder)
 
 
+def end_leftovers(executable: Path) -> None:
+    """Kills the processes that still run an executable which the benchmark built."""
+    for link in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            if (link / "exe").samefile(executable):
+                os.kill(int(link.name), signal.SIGKILL)
+
+
 def _add_descendants(family: set[int], strangers: set[int]) -> None:
     """Processes that come before their parents in the listing join on the next look."""
     parents = {}
