@@ -20,9 +20,9 @@ void cm_export_table(const struct cm_export *export);
 
 /* Runs each file once on the target, and warns of those that do not fit. */
 struct cm_samples cm_export_sample(const struct cm_export *export);
-/* Runs the samples again with `command`, a build's "EXECUTABLE --cm-observe". Those that return
+/* Runs the samples again with `process`, a build's "EXECUTABLE --cm-observe". Those that return
  * gain a recording; the others are left out for the reason `otherwise`. */
-void cm_export_repeat(const struct cm_export *export, struct cm_process *command,
+void cm_export_repeat(const struct cm_export *export, struct cm_process *process,
                       enum cm_omission otherwise, struct cm_samples *samples);
 
 #endif

@@ -317,9 +317,10 @@ static bool fit_integer(const struct cm_type *type, unsigned width, const char *
         cm_text_printf(error, "this field of %u bit%s holds ", width, width == 1 ? "" : "s");
     else
         cm_text_printf(error, "%s holds ", type->name);
-    write_integer(type, width, least, error);
+    cm_text_put(error, is_signed ? "-" : "");
+    cm_natural_write(least, error);
     cm_text_put(error, " to ");
-    write_integer(type, width, most, error);
+    cm_natural_write(most, error);
     return false;
 }
 
