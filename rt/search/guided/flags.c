@@ -101,7 +101,7 @@ static void prune(struct guessing *guessing, double steps)
     }
 }
 
-void cm_choose_flags(struct cm_steering *steering, const unsigned char *point)
+bool cm_choose_flags(struct cm_steering *steering, const unsigned char *point)
 {
     struct guessing guessing = {.steering = steering, .point = point};
     double first = cm_survey(steering, point), steps = first;
@@ -121,9 +121,11 @@ void cm_choose_flags(struct cm_steering *steering, const unsigned char *point)
             revert(&guessing);
         }
     }
-    if (steps < first && guessing.free_count)
+    bool gains = steps < first && guessing.free_count;
+    if (gains)
         prune(&guessing, steps);
     else
         revert(&unforced);
     cm_survey(steering, point);
+    return gains;
 }

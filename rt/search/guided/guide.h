@@ -179,6 +179,10 @@ uint32_t cm_route_side(const struct cm_guide *guide, const struct cm_site *site)
 
 /* Adds to the aim's relevant variables those that make a difference at `point`. */
 void cm_find_relevant(struct cm_guide *guide, const unsigned char *point);
+/* The same for any effect of a point, given as a hash. */
+typedef uint64_t cm_effect(void *context, const unsigned char *point);
+void cm_find_relevant_to(struct cm_guide *guide, const unsigned char *point, cm_effect *effect,
+                         void *context);
 /* Usually a relevant variable, sometimes any. */
 const struct cm_variable *cm_pick_variable(struct cm_guide *guide);
 /* Up to `most` relevant variables, in random order. */

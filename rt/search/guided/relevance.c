@@ -10,7 +10,8 @@ enum { FEW_VARIABLES = 3, MOST_TESTS = 400 };
 struct inquiry {
     struct cm_guide *guide;
     unsigned char *base, *disturbed;
-    bool heeds_all_events; /* else only the aim's condition and the way to it */
+    cm_effect *effect;
+    void *context;
     unsigned tests;
 };
 
@@ -27,17 +28,8 @@ static void add_relevant(struct cm_guide *guide, uint32_t variable)
 
 static uint64_t effect(struct inquiry *inquiry)
 {
-    struct cm_guide *guide = inquiry->guide;
     inquiry->tests++;
-    if (inquiry->heeds_all_events) {
-        cm_measure_recording(guide, inquiry->base);
-        return guide->fingerprint;
-    }
-    struct cm_standing standing = cm_measure(guide, inquiry->base);
-    uint64_t hash = cm_hash(&standing, 2 * sizeof(double));
-    return standing.stage >= CM_UNREACHED
-               ? hash
-               : cm_hash_more(hash, &guide->aim.closest, 2 * sizeof(cm_bits));
+    return inquiry->effect(inquiry->context, inquiry->base);
 }
 
 /* Exchanges the values of a run of variables between the base and the disturbed point. */
@@ -97,29 +89,52 @@ static void disturb(struct cm_guide *guide, unsigned char *point)
     guide->runner->work += guide->space->variable_count / 4;
 }
 
-void cm_find_relevant(struct cm_guide *guide, const unsigned char *point)
+void cm_find_relevant_to(struct cm_guide *guide, const unsigned char *point, cm_effect *effect_of,
+                         void *context)
 {
     uint32_t count = guide->space->variable_count;
-    const struct cm_goal *goal = guide->aim.goal;
     if (count <= FEW_VARIABLES || !cm_uses(guide, CM_USE_RELEVANCE)) {
         for (uint32_t i = 0; i < count && i < CM_MAX_DIMENSION; i++)
             add_relevant(guide,
                          count <= CM_MAX_DIMENSION ? i : cm_random_below(guide->random, count));
         return;
     }
+    struct inquiry inquiry = {guide, guide->scratch, guide->spare, effect_of, context, 0};
+    cm_point_copy(guide->space, inquiry.base, point);
+    cm_point_copy(guide->space, inquiry.disturbed, point);
+    disturb(guide, inquiry.disturbed);
+    uint64_t calm = effect(&inquiry), whole = effect_of_run(&inquiry, 0, count);
+    if (whole != calm)
+        split(&inquiry, 0, count, calm, whole);
+}
+
+static uint64_t effect_on_aim(void *context, const unsigned char *point)
+{
+    struct cm_guide *guide = context;
+    struct cm_standing standing = cm_measure(guide, point);
+    uint64_t hash =
+        cm_hash_more(cm_hash(&standing.stage, sizeof(double)), &standing.distance, sizeof(double));
+    return standing.stage >= CM_UNREACHED
+               ? hash
+               : cm_hash_more(hash, &guide->aim.closest, 2 * sizeof(cm_bits));
+}
+
+static uint64_t effect_on_trace(void *context, const unsigned char *point)
+{
+    struct cm_guide *guide = context;
+    cm_measure_recording(guide, point);
+    return guide->fingerprint;
+}
+
+void cm_find_relevant(struct cm_guide *guide, const unsigned char *point)
+{
+    const struct cm_goal *goal = guide->aim.goal;
     /* Through flags, a variable can matter to an integer without changing it. */
-    bool is_late = cm_effort_on(guide, goal)->stale_calls > CM_PATIENCE / 16;
-    struct inquiry inquiry = {guide, guide->scratch, guide->spare,
-                              is_late && guide->aim.site->operands != CM_OPERANDS_FLOAT, 0};
-    for (int attempt = 0; attempt < 3 && (attempt == 0 || goal->relevant_count == 0); attempt++) {
-        cm_point_copy(guide->space, inquiry.base, point);
-        cm_point_copy(guide->space, inquiry.disturbed, point);
-        disturb(guide, inquiry.disturbed);
-        uint64_t calm = effect(&inquiry), whole = effect_of_run(&inquiry, 0, count);
-        if (whole != calm)
-            split(&inquiry, 0, count, calm, whole);
-        inquiry.heeds_all_events |= attempt > 0;
-    }
+    bool looks_wide = cm_effort_on(guide, goal)->stale_calls > CM_PATIENCE / 16 &&
+                      guide->aim.site->operands != CM_OPERANDS_FLOAT;
+    for (int attempt = 0; attempt < 3 && (attempt == 0 || goal->relevant_count == 0); attempt++)
+        cm_find_relevant_to(guide, point,
+                            looks_wide || attempt == 2 ? effect_on_trace : effect_on_aim, guide);
 }
 
 const struct cm_variable *cm_pick_variable(struct cm_guide *guide)

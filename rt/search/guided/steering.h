@@ -63,8 +63,8 @@ double cm_survey(struct cm_steering *steering, const unsigned char *point);
 bool cm_steer(struct cm_steering *steering, const unsigned char *point);
 
 /* flags.c: looks for outcomes of the comparisons that are not on the way to the aim, but feed it,
- * and forces those that bring it nearer. */
-void cm_choose_flags(struct cm_steering *steering, const unsigned char *point);
+ * and forces those that bring it nearer. Returns whether there are any. */
+bool cm_choose_flags(struct cm_steering *steering, const unsigned char *point);
 
 /* newton.c: the rows as linear functions of a step in `dimension` coordinates. */
 struct cm_linear_system {

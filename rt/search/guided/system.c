@@ -5,6 +5,8 @@
  * near its real solution, so a last phase searches the lattice of floats there. */
 #include "rt/search/guided/steering.h"
 
+#include "rt/base/hash.h"
+
 enum {
     HOPS = 3,
     NEWTON_STEPS = 24,
@@ -66,7 +68,8 @@ static void differentiate_along(struct solver *solver, size_t column, unsigned c
     struct cm_linear_system *linear = &solver->linear;
     const struct cm_variable *variable = solver->variables[column];
     cm_bits bits = cm_get_bits(variable, point);
-    double value = cm_get_real(variable, point), size = cm_max(cm_abs(value), 1e-3), step = 0;
+    double value = cm_get_real(variable, point), step = 0;
+    double size = solver->is_relative && value != 0 ? cm_abs(value) : cm_max(cm_abs(value), 1e-3);
     solver->scales[column] = solver->is_relative ? size : 1;
     double wanted = variable->format.mantissa ? size * fineness : cm_max(1, size * fineness);
     bool is_reached = false;
@@ -350,6 +353,16 @@ static bool is_done(void *context, double ignored)
     return solver->is_flat || is_over(solver);
 }
 
+static uint64_t effect_on_rows(void *context, const unsigned char *point)
+{
+    struct cm_steering *steering = context;
+    uint64_t hash = cm_steer(steering, point);
+    for (unsigned i = 0; i < steering->row_count; i++)
+        if (steering->rows[i].is_present)
+            hash = cm_hash_more(hash, &steering->rows[i].value, sizeof(double));
+    return hash;
+}
+
 bool cm_attack_as_system(struct cm_guide *guide)
 {
     static struct solver solver; /* too large for a stack that the engine shares with its callers */
@@ -359,12 +372,15 @@ bool cm_attack_as_system(struct cm_guide *guide)
         cm_point_copy(guide->space, guide->point, guide->aim.goal->lead);
         steering = cm_steering_plan(guide, guide->point);
     }
-    if (steering && cm_uses(guide, CM_USE_FLAGS) && (!is_real || cm_one_in(guide->random, 4)))
-        cm_choose_flags(steering, guide->point);
     if (!steering)
         return false;
     solver.guide = guide;
     solver.steering = steering;
+    bool has_flags = cm_uses(guide, CM_USE_FLAGS) && (!is_real || cm_one_in(guide->random, 4)) &&
+                     cm_choose_flags(steering, guide->point);
+    /* The new path may read variables that no real call has. */
+    if (has_flags && guide->aim.goal->relevant_count < guide->space->variable_count)
+        cm_find_relevant_to(guide, guide->point, effect_on_rows, steering);
     solver.squares = cm_one_in(guide->random, 2);
     struct cm_landscape landscape = {perturb, descend, is_done, &solver, guide->space->point_size,
                                      0.5,     HOPS};
