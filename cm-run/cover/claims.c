@@ -3,8 +3,8 @@
  * passage of adjacent lines with branches, and for the function as a whole. */
 #include "cm-run/cover/claims.h"
 
+#include "rt/base/map.h"
 #include "rt/base/memory.h"
-#include "rt/program/map.h"
 
 #include <stdlib.h>
 
