@@ -31,10 +31,9 @@ class Campaign:
 
 
 OPTIMISED = ("-O2", "-fno-builtin", "-ffp-contract=off")
-AFL_COMPILERS = [
-    Compiler("afl-laf", "afl-clang-fast", OPTIMISED, {"AFL_QUIET": "1", "AFL_LLVM_LAF_ALL": "1"}),
-    Compiler("afl-cmplog", "afl-clang-fast", OPTIMISED, {"AFL_QUIET": "1", "AFL_LLVM_CMPLOG": "1"}),
-]
+# One build has both: AFL++ 4.04c runs the main executable for CmpLog too, whatever -c names.
+AFL_COMPILER = Compiler("afl", "afl-clang-fast", OPTIMISED,
+                        dict.fromkeys(["AFL_QUIET", "AFL_LLVM_LAF_ALL", "AFL_LLVM_CMPLOG"], "1"))
 # With these AFL++ takes the system as it is, and stays on the core that it was given.
 AFL_VARIABLES = dict.fromkeys(
     ["AFL_SKIP_CPUFREQ", "AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES", "AFL_NO_AFFINITY", "AFL_NO_UI",
@@ -107,18 +106,17 @@ class Afl:
 
     def __init__(self, bench: Bench, builder: Builder, targets: list[Target]) -> None:
         self.bench = bench
-        self.split, self.logging = (_link(bench, each, builder, targets) for each in AFL_COMPILERS)
+        self.programs = _link(bench, AFL_COMPILER, builder, targets)
 
     def fuzz(self, target: Target, seconds: float) -> Campaign:
-        folder = _seeded_folder(self.bench, target)
+        folder, program = _seeded_folder(self.bench, target), self.programs[target.name]
         with one_core():
             ended = run(["afl-fuzz", "-i", "seeds", "-o", "out", "-s", 1, "-D",
-                         "-g", target.size, "-G", target.size,
-                         "-c", self.logging[target.name], "-l", "2AT",
-                         "--", self.split[target.name]], folder, variables=AFL_VARIABLES,
+                         "-g", target.size, "-G", target.size, "-c", program, "-l", "2AT",
+                         "--", program], folder, variables=AFL_VARIABLES,
                         stop_after=seconds, check=False)
         # AFL++ leaves its stopped CmpLog process behind.
-        end_leftovers(self.logging[target.name])
+        end_leftovers(program)
         statistics = folder / "out/default/fuzzer_stats"
         if not statistics.exists() and seconds < START_SECONDS:
             return self.fuzz(target, 2 * max(seconds, LEAST_SECONDS))
