@@ -92,7 +92,10 @@ static void alert_debugger(void)
 static double consume(const struct cm_event *events, size_t count, bool is_last)
 {
     const struct cm_witness *witness = attempts.current->witness;
-    note_events(events, count);
+    size_t own_count = count - (is_last ? cm_running.thread_event_count : 0);
+    note_events(events, own_count);
+    attempts.board->evidence.callers_place = attempts.board->evidence.place;
+    note_events(events + own_count, count - own_count);
     if (witness->see)
         witness->see(events, count);
     if (is_last || attempts.board->evidence.probes < CM_HANG_PROBES)
@@ -169,7 +172,7 @@ static void clear_board(const struct cm_program *program)
     }
     for (uint32_t i = 0; i < attempts.listed_count; i++)
         attempts.last_passed[attempts.board->sides[i]] = 0;
-    *attempts.board = (struct board){.evidence.place = CM_NONE};
+    *attempts.board = (struct board){.evidence = {.place = CM_NONE, .callers_place = CM_NONE}};
 }
 
 static bool prepare(const struct cm_attempt *attempt)
@@ -268,7 +271,8 @@ static bool is_plausible(const struct cm_program *program, const struct cm_evide
 {
     if (evidence->side_count > program->side_count || evidence->ending.outcome > CM_REJECTED ||
         evidence->ending.cause > CM_BY_EXHAUSTION ||
-        (evidence->place != CM_NONE && evidence->place >= program->side_count))
+        (evidence->place != CM_NONE && evidence->place >= program->side_count) ||
+        (evidence->callers_place != CM_NONE && evidence->callers_place >= program->side_count))
         return false;
     for (uint32_t i = 0; i < evidence->side_count; i++)
         if (evidence->sides[i] >= program->side_count)

@@ -32,6 +32,7 @@ struct cm_evidence {
     uint64_t path;           /* a digest of the sides passed, in order */
     uint64_t tested_poisons; /* bit i is set if the code compared poison i with null */
     uint32_t place;
+    uint32_t callers_place; /* the last side that the calling thread passed */
     uint32_t side_count;
     const uint32_t *sides; /* valid until the next attempt */
 };

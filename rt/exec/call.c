@@ -42,6 +42,7 @@ void cm_call_set_fresh_state(void)
 {
     cm_running.is_set_up = true;
     cm_running.calls_until_mode_check = 0;
+    cm_running.thread_event_count = 0;
     cm_running.fresh_modes = cm_running.left_modes;
     cm_running.fresh_modes_are_unusual =
         !cm_float_modes_equal(cm_running.fresh_modes, cm_default_float_modes());
@@ -83,6 +84,7 @@ static _Noreturn void end_from_other_thread(const struct cm_ending *ending)
         if (!cm_running.must_end) {
             cm_trace_end_thread();
             cm_running.ending = *ending;
+            cm_running.ending.is_from_thread = true;
             __atomic_store_n(&cm_running.must_end, true, __ATOMIC_RELEASE);
         }
         __atomic_clear(&is_ending, __ATOMIC_RELEASE);

@@ -24,6 +24,7 @@ enum cm_cause {
 struct cm_ending {
     enum cm_outcome outcome;
     enum cm_cause cause;
+    bool is_from_thread;   /* another thread than the calling one has ended it */
     int code;              /* the signal, exit status or system call */
     int fault;             /* a signal's si_code */
     uintptr_t address;     /* that a fault is about */
@@ -36,7 +37,8 @@ struct cm_running {
     volatile enum cm_phase phase;
     volatile bool must_end; /* `ending` was set from afar, and the call has yet to obey */
     volatile bool threads_have_events;
-    bool is_set_up; /* cm_setup has run */
+    size_t thread_event_count; /* that the last call with any has delivered, after its own */
+    bool is_set_up;            /* cm_setup has run */
     bool fresh_modes_are_unusual;
     bool modes_vary; /* some call has left other modes than the default ones */
     unsigned calls_until_mode_check;

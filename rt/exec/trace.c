@@ -95,6 +95,7 @@ size_t cm_trace_add_thread_events(size_t count)
         cm_events[count] = threads.events[i].event;
         high_halves[count] = threads.events[i].high;
     }
+    cm_running.thread_event_count = threads.count;
     threads.count = 0;
     threads.probes = 0;
     threads.call++;

@@ -45,6 +45,14 @@ static bool is_orderly(const struct cm_ending *ending)
            ending->cause == CM_BY_SYSTEM_CALL || ending->cause == CM_BY_SLEEP;
 }
 
+static uint32_t costly_side(const struct cm_evidence *evidence)
+{
+    const struct cm_ending *ending = &evidence->ending;
+    if (ending->is_from_thread)
+        return evidence->callers_place;
+    return ending->cause == CM_BY_CLOCK || ending->outcome == CM_MEMORY ? evidence->place : CM_NONE;
+}
+
 static void judge(struct cm_attempt attempt, struct cm_evidence *evidence, struct cm_trial *trial)
 {
     struct cm_ending *ending = &evidence->ending;
@@ -77,8 +85,7 @@ void cm_trial_witness(const struct cm_program *program, const struct cm_function
     cm_release(sides);
     sides = cm_duplicate(evidence.sides, evidence.side_count * sizeof *sides);
     cm_text_truncate(&last_words, 0);
-    *trial = (struct cm_trial){.timed_out = evidence.ending.cause == CM_BY_CLOCK,
-                               .place = evidence.place,
+    *trial = (struct cm_trial){.place = evidence.place,
                                .probes = evidence.probes,
                                .sides = sides,
                                .side_count = evidence.side_count,
@@ -87,6 +94,7 @@ void cm_trial_witness(const struct cm_program *program, const struct cm_function
     if (evidence.ending.outcome != CM_RETURNED)
         judge(attempt, &evidence, trial);
     trial->outcome = evidence.ending.outcome;
+    trial->costly_side = costly_side(&evidence);
     trial->is_orderly = is_orderly(&evidence.ending);
     trial->last_words = cm_text_string(&last_words);
 }

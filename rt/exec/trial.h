@@ -12,10 +12,12 @@ enum { CM_HANG_PROBES = 10000000 };
 struct cm_trial {
     enum cm_outcome outcome;
     char detail[160]; /* of a finding: "segmentation fault", "exit status 3" */
-    bool timed_out;   /* a hang by the clock, which is slow to show */
     /* The last side passed, or CM_NONE. For a hang by the count of probes, one side of the loop:
      * the same wherever in the loop the count ran out. */
     uint32_t place;
+    /* For a finding that is slow to show or costs a process: the calling thread's last side before
+     * it. Otherwise CM_NONE. */
+    uint32_t costly_side;
     uint64_t probes;
     const uint32_t *sides; /* each that it passed, once */
     size_t side_count;

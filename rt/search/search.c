@@ -48,14 +48,13 @@ static struct finding *finding_of(struct session *session, const struct cm_trial
     return &session->findings[session->finding_count - 1];
 }
 
-/* Barring a place also hides what lies behind it, so one that good inputs pass gets a second
+/* Barring a side also hides what lies behind it, so one that good inputs pass gets a second
  * chance. */
-static void bar_place(struct cm_job *job, const struct finding *finding)
+static void bar_side(struct cm_job *job, uint32_t side, const struct finding *finding)
 {
-    if (finding->place == CM_NONE ||
-        (job->side_states[finding->place] & CM_SIDE_COVERED && finding->count < 2))
+    if (job->side_states[side] & CM_SIDE_COVERED && finding->count < 2)
         return;
-    job->side_states[finding->place] |= CM_SIDE_BARRED;
+    job->side_states[side] |= CM_SIDE_BARRED;
     job->has_barred_side = true;
 }
 
@@ -65,8 +64,8 @@ static bool note_finding(struct session *session, const struct cm_trial *trial)
     finding->count++;
     if (trial->place != CM_NONE)
         session->job.side_states[trial->place] |= CM_SIDE_FATAL;
-    if (trial->timed_out || trial->outcome == CM_MEMORY)
-        bar_place(&session->job, finding);
+    if (trial->costly_side != CM_NONE)
+        bar_side(&session->job, trial->costly_side, finding);
     return finding->count == 1;
 }
 
