@@ -63,6 +63,15 @@ a.c:9:15: warning: in tiny, this comparison was never false
     lacks "$output" infeasible
 }
 
+@test "a written != is a comparison, and a bare value is not" {
+    cd "$BATS_TEST_TMPDIR"
+    echo 'double a, b; int n; int f(double x) { if (a != b) return 1; if (n) return 2; return 0; }' >f.c
+    cm-clang f.c -o prog && ./prog -q --calls 100
+    run -0 cm-run explain ./prog
+    contains "$output" 'f.c:1:45: warning: in f, this comparison was never true'
+    contains "$output" 'f.c:1:65: warning: in f, this value was never nonzero'
+}
+
 @test "it goes by the corpus as it is now, with or without report.json" {
     local copy=$BATS_TEST_TMPDIR/corpus
     cp -r corpus "$copy"

@@ -133,7 +133,9 @@ static void add_missing(const struct cm_program *program, const struct cm_cause 
     const struct cm_site *site = &program->sites[cause->site];
     uint32_t side = cause->side - site->first_side;
     const char *relation = cm_operator_wording(site);
-    if (relation && strcmp(relation, "!=") == 0 && approach->file && approach->right == 0) {
+    /* `if (n)` is compiled as `n != 0`. */
+    if (relation && strcmp(relation, "!=") == 0 && approach->file && approach->right == 0 &&
+        !cm_source_has(program->files[site->file], site->line, site->column, relation)) {
         cm_text_put(text, side ? "this value was never nonzero" : "this value was never zero");
         return;
     }

@@ -76,3 +76,12 @@ void cm_source_quote(const char *path, uint32_t line, uint32_t column, struct cm
         cm_text_printf(text, "%*s | %*s%s^%s\n", snprintf(NULL, 0, "%5" PRIu32, line), "",
                        (int)(strlen(cut) + width), "", palette->green, palette->reset);
 }
+
+bool cm_source_has(const char *path, uint32_t line, uint32_t column, const char *word)
+{
+    keep(path);
+    if (line == 0 || line > kept.line_count || column == 0)
+        return false;
+    const char *start = kept.lines[line - 1];
+    return column <= strcspn(start, "\r\n") && cm_starts_with(start + column - 1, word);
+}

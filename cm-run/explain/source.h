@@ -10,4 +10,7 @@
  * nothing if the file has no such line. */
 void cm_source_quote(const char *path, uint32_t line, uint32_t column, struct cm_text *text);
 
+/* Whether the source has `word` at that place. */
+bool cm_source_has(const char *path, uint32_t line, uint32_t column, const char *word);
+
 #endif
