@@ -1,0 +1,6 @@
+#include "system/library.h"
+
+double client(double x)
+{
+    return convenience(x);
+}
