@@ -289,7 +289,7 @@ static bool is_pointer(const struct cm_type *type)
 
 static bool is_plain_array(const struct cm_type *type)
 {
-    return type && type->kind == CM_TYPE_ARRAY && !(type->flags & CM_TYPE_VECTOR);
+    return type->kind == CM_TYPE_ARRAY && !(type->flags & CM_TYPE_VECTOR);
 }
 
 /* A struct that is only pointed to is defined later, as it may hold the one that points to it. */
@@ -313,9 +313,9 @@ static void declare(struct cm_declarations *declarations, const struct cm_type *
     char *wrapped = NULL;
     if (type && is_pointer(type)) {
         const struct cm_type *target = declarations->hides_pointees ? NULL : type->element;
-        wrapped = cm_format(is_plain_array(target) ? "(*%s)" : "*%s", declarator);
+        wrapped = cm_format(target && is_plain_array(target) ? "(*%s)" : "*%s", declarator);
         declare(declarations, target, wrapped, true, text);
-    } else if (is_plain_array(type)) {
+    } else if (type && is_plain_array(type)) {
         wrapped = type->flags & CM_TYPE_FLEXIBLE
                       ? cm_format("%s[]", declarator)
                       : cm_format("%s[%" PRIu64 "]", declarator, type->count);

@@ -3,8 +3,8 @@
 #include "cm-clang/support/compiler.h"
 #include "cm-clang/support/paths.h"
 #include "cm-run/cover/flags.h"
-#include "rt/base/memory.h"
 #include "rt/base/map.h"
+#include "rt/base/memory.h"
 
 #include <string.h>
 

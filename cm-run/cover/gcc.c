@@ -4,8 +4,8 @@
 #include "cm-clang/support/paths.h"
 #include "cm-run/scratch.h"
 #include "rt/base/file.h"
-#include "rt/base/memory.h"
 #include "rt/base/map.h"
+#include "rt/base/memory.h"
 
 #include <ctype.h>
 #include <stdlib.h>

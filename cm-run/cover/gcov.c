@@ -2,8 +2,8 @@
 #include "cm-run/cover/figures.h"
 
 #include "cm-clang/support/paths.h"
-#include "rt/base/memory.h"
 #include "rt/base/map.h"
+#include "rt/base/memory.h"
 
 #include <jansson.h>
 #include <stdlib.h>

@@ -6,8 +6,8 @@
 #include "cm-clang/support/paths.h"
 #include "cm-run/cover/lcov.h"
 #include "rt/base/file.h"
-#include "rt/base/memory.h"
 #include "rt/base/map.h"
+#include "rt/base/memory.h"
 
 #include <dirent.h>
 #include <errno.h>

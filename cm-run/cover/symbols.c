@@ -4,8 +4,8 @@
 
 #include "cm-clang/support/binary.h"
 #include "cm-run/scratch.h"
-#include "rt/base/memory.h"
 #include "rt/base/map.h"
+#include "rt/base/memory.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -1,9 +1,9 @@
 #include "cm-run/explain/closest.h"
 
 #include "cm-run/scratch.h"
+#include "rt/base/map.h"
 #include "rt/base/memory.h"
 #include "rt/corpus/store.h"
-#include "rt/base/map.h"
 
 #include <inttypes.h>
 #include <string.h>

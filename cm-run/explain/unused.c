@@ -5,8 +5,8 @@
 #include "cm-run/cover/compile.h"
 #include "cm-run/cover/report.h"
 #include "rt/base/file.h"
-#include "rt/base/memory.h"
 #include "rt/base/map.h"
+#include "rt/base/memory.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -114,7 +114,7 @@ void cm_set_tame(struct cm_guide *guide, const struct cm_variable *variable, uns
     if (variable->format.mantissa)
         put(random, variable, point, cm_real_bits(variable->format, scale * (1.5 * share - 0.5)));
     else if (variable->type->flags & CM_TYPE_CHARACTER)
-        put(random, variable, point, (cm_bits)(' ' + (int)(share * 95)));
+        put(random, variable, point, ' ' + (cm_bits)(share * 95));
     else if (!set_enumerator(random, variable, point))
         put(random, variable, point,
             (cm_bits)(int)(share * (scale < 10 || guide->prefers_tame ? 5 : 17)));
@@ -169,8 +169,8 @@ static void spread(struct cm_guide *guide, const struct cm_variable *variable, u
                              *end = first + guide->space->variable_count;
     size_t reach = (size_t)2 << cm_random_below(guide->random, 8);
     const struct cm_variable *other = (size_t)(variable - first) > reach ? variable - reach : first;
-    double value = cm_get_real(variable, point),
-           slope = cm_random_between(guide->random, -2, 2) / 2;
+    double value = cm_get_real(variable, point);
+    int slope = cm_random_between(guide->random, -2, 2) / 2;
     cm_bits bits = cm_get_bits(variable, point);
     for (size_t i = 0; i < 2 * reach && other < end; i++, other++) {
         if (other->type != variable->type || other->block != variable->block)

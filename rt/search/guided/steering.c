@@ -66,14 +66,12 @@ static void fill_row(struct cm_steering *steering, struct cm_row *row, const str
     double strictness = wanted & CM_EQUAL ? 0 : is_real ? cm_max(noise / 2, 1e-300) : 1;
     *row = (struct cm_row){left - right, order & CM_LESS ? -CM_INFINITY : strictness,
                            order & CM_GREATER ? CM_INFINITY : -strictness, noise, true};
-    if ((event->tag & 1) == outcome && !cm_is_finite(row->value))
+    if (((event->tag & 1) == outcome && !cm_is_finite(row->value)) || wanted == CM_UNORDERED)
         row->is_present = false;
     else if (order == CM_LESS)
         see_through_magnitudes(steering, row, left, right - strictness);
     else if (order == CM_GREATER)
         see_through_magnitudes(steering, row, right, left - strictness);
-    else if (wanted == CM_UNORDERED)
-        row->is_present = false;
     steering->magnitude_count = 0;
 }
 

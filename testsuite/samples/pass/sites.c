@@ -44,7 +44,7 @@ int cases(unsigned n)
     case 1:
     case 2:
         act();
-    case 0xffffffff:
+    case 0xffffffff: /* NOLINT(bugprone-branch-clone) */
         break;
     case 3:
         break;
