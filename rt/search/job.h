@@ -46,9 +46,10 @@ struct cm_legacy {
 struct cm_ledger {
     uint64_t work;
     uint64_t probe_limit;
-    uint64_t last_gain;  /* the work done when a trial last added a branch */
-    uint32_t generation; /* engines started before this one */
-    uint32_t starts;     /* made by the paper's engine */
+    uint64_t last_gain;     /* the work done when a trial last added a branch */
+    uint64_t catch_up_work; /* spent by new engines on getting to where the last one was */
+    uint32_t generation;    /* engines started before this one */
+    uint32_t starts;        /* made by the paper's engine */
     uint32_t retries, renewals;
     bool has_input, resets_large_state;
     bool is_finished; /* else an engine that ends wants a successor */

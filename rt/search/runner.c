@@ -108,12 +108,13 @@ static void fill_buffers(struct cm_runner *runner, const unsigned char *point)
     runner->call.arguments = runner->addresses[0];
 }
 
-/* A successor is cheap but not free, and code that always leaks would ask for ever. */
+/* A successor is not free, and code that always leaks would ask for ever. */
 static void renew(struct cm_runner *runner)
 {
-    if (!runner->wants_successor &&
-        runner->job->ledger->renewals < CM_RETRIES + runner->work / CM_WEAR_WORK) {
-        runner->job->ledger->renewals++;
+    struct cm_ledger *ledger = runner->job->ledger;
+    if (!runner->wants_successor && ledger->renewals < CM_RETRIES + runner->work / CM_WEAR_WORK &&
+        ledger->catch_up_work * CM_CATCH_UP_SHARE <= runner->work) {
+        ledger->renewals++;
         runner->wants_successor = true;
     }
 }

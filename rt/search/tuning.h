@@ -27,8 +27,9 @@ enum {
     CM_FAULT_WORK = 40,  /* a signal */
     CM_ABORT_WORK = 160, /* and a message */
     CM_FORK_WORK = 3000,
-    CM_CHECK_WORK = 2048, /* between looks at the clock */
-    CM_WEAR_WORK = 32768, /* between looks at what earlier calls left behind */
+    CM_CHECK_WORK = 2048,  /* between looks at the clock */
+    CM_WEAR_WORK = 32768,  /* between looks at what earlier calls left behind */
+    CM_CATCH_UP_SHARE = 4, /* replacing worn engines may take this fraction of all work */
 };
 
 /* ---- Faults ---- */

@@ -272,22 +272,28 @@ static bool explore_more(struct cm_guide *guide)
     return true;
 }
 
+static bool has_given_up(const struct cm_runner *runner)
+{
+    return runner->work > runner->job->ledger->last_gain + CM_ENTRY_PATIENCE &&
+           !cm_job_has_budget(runner->job);
+}
+
 void cm_guided_search(struct cm_runner *runner)
 {
     struct cm_guide *guide = cm_guide_new(runner);
     struct cm_job *job = guide->job;
+    uint64_t first_work = runner->work;
     take_over(guide);
     if (job->ledger->generation == 0 && cm_uses(guide, CM_USE_SPECIALS))
         cm_try(guide, guide->space->origin);
     explore(guide);
+    if (job->ledger->generation > 0)
+        job->ledger->catch_up_work += runner->work - first_work;
     /* Catches wait for the larger layout, in which they will be found again. */
     while (runner->is_halted || !cm_runner_grow(runner, CM_FREE_GROWTH)) {
         cm_keep_catches(guide);
-        if (!cm_runner_goes_on(runner) || cm_job_is_complete(job) || !has_starts_left(job))
-            break;
-
-        bool has_stalled = runner->work > job->ledger->last_gain + CM_ENTRY_PATIENCE;
-        if (has_stalled && !cm_job_has_budget(job))
+        if (!cm_runner_goes_on(runner) || has_given_up(runner) || cm_job_is_complete(job) ||
+            !has_starts_left(job))
             break;
         struct cm_goal *goal = choose_goal(guide, patience(guide));
         if (!goal && loosen_limits(guide))
@@ -301,7 +307,10 @@ void cm_guided_search(struct cm_runner *runner)
     }
     if (runner->wants_successor && runner->suspect_count)
         cm_keep_catches(guide);
-    cm_send_leads(guide, !runner->wants_successor);
-    if (!runner->wants_successor)
+    bool is_last = !runner->wants_successor || has_given_up(runner);
+    cm_send_leads(guide, is_last);
+    if (is_last)
         cm_keep_catches(guide);
+    /* Those calls may wear the process too, which is no reason to go on. */
+    runner->wants_successor &= !has_given_up(runner);
 }
