@@ -50,20 +50,22 @@ def measure(bench: Bench, name: str, results: Path) -> bool:
     return True
 
 
-def write_page(results: Path, publish: bool) -> None:
+def write_pages(results: Path, publish: bool) -> None:
     """In docs/ a section without results keeps its figures; elsewhere they are left out."""
     folder = ROOT / "docs" if publish else results
-    text = (ROOT / "docs/benchmarks.md").read_text()
+    pages = {name: (ROOT / "docs" / name).read_text() for name in ("benchmarks.md", "search.md")}
     for name, section in SECTIONS.items():
         file = results / f"{name}.json"
+        home = "search.md" if section is mechanisms else "benchmarks.md"
         if file.exists():
             result = json.loads(file.read_text())
-            text = page.fill(text, name, section.render(result))
+            pages[home] = page.fill(pages[home], name, section.render(result))
             if section is fdlibm40:
                 (folder / "coverage.svg").write_text(fdlibm40.draw(result))
         elif not publish:
-            text = page.fill(text, name, ["Not measured in this run."])
-    (folder / "benchmarks.md").write_text(text)
+            pages[home] = page.fill(pages[home], name, ["Not measured in this run."])
+    for name, text in pages.items():
+        (folder / name).write_text(text)
     say(f"wrote {folder / 'benchmarks.md'}")
 
 
@@ -77,7 +79,7 @@ def main() -> int:
         raise Failure(f"{results} holds no results: run '{bench.form.command}'")
     succeeded = [measure(bench, name, results) for name in SECTIONS
                  if name in chosen and not arguments.no_measure]
-    write_page(results, arguments.publish)
+    write_pages(results, arguments.publish)
     return 0 if all(succeeded) else 1
 
 

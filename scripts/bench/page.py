@@ -49,5 +49,5 @@ def fill(page: str, section: str, blocks: Iterable[str]) -> str:
     content = "\n\n".join([begin, *blocks, end])
     page, found = re.subn(f"{begin}.*?{end}", lambda match: content, page, flags=re.DOTALL)
     if found != 1:
-        raise Failure(f"docs/benchmarks.md needs one pair of lines '{begin}' and '{end}'")
+        raise Failure(f"the page needs one pair of lines '{begin}' and '{end}'")
     return page

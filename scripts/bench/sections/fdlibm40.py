@@ -34,19 +34,30 @@ def _tool(judge: Judge, inputs: Mapping[Target, list[Input]], seconds: float, tu
             "curve": list(zip([*times, seconds], map(sum, zip(*histories))))}
 
 
-def _engine(judge: Judge, targets: list[Target], search: Search) -> Result:
+def _rates(targets: list[Target], search: Search) -> dict[str, float]:
     rows = [search.function(target.name) for target in targets]
+    return {row["name"]: row["calls"] / row["seconds"] for row in rows}
+
+
+def _sustained_rates(targets: list[Target], program: Program, seconds: float) -> dict[str, float]:
+    """A search ends when all is covered, so only one with an open branch lasts as a peer's does."""
+    search = program.timed_search("--time", seconds)
+    return _rates([target for target in targets
+                   if search.function(target.name)["seconds"] >= seconds], search)
+
+
+def _engine(judge: Judge, targets: list[Target], search: Search) -> Result:
     inputs = {target: search.inputs(target) for target in targets}
     return {**_tool(judge, inputs, search.run.seconds, 1),
-            "rate": median(row["calls"] / row["seconds"] for row in rows),
-            "engine_rate": median(row["calls"] / row["engine_seconds"] for row in rows)}
+            "rates": _rates(targets, search)}
 
 
 def _peer(judge: Judge, targets: list[Target], fuzz: Callable[[Target], Campaign]) -> Result:
     campaigns = [fuzz(target) for target in targets]
     inputs = {target: campaign.inputs for target, campaign in zip(targets, campaigns)}
     return {**_tool(judge, inputs, sum(each.seconds for each in campaigns), len(targets)),
-            "rate": median(each.calls / each.seconds for each in campaigns)}
+            "rates": {target.name: each.calls / each.seconds
+                      for target, each in zip(targets, campaigns)}}
 
 
 def _seed(judge: Judge, targets: list[Target], program: Program, seed: int) -> Result:
@@ -79,6 +90,7 @@ def measure(bench: Bench) -> Result:
         tools[name] = _peer(judge, targets, fuzz)
     branches = judge.score_each({target: [] for target in targets})
     return {"tools": tools, "seeds": seeds, "megabytes": program.peak_megabytes(),
+            "sustained": {"seconds": each, "rates": _sustained_rates(targets, program, each)},
             "branches": {name: score.branches for name, score in branches.items()}}
 
 
@@ -98,17 +110,21 @@ def _tools_table(result: Result) -> str:
         [[name, page.seconds(tool["seconds"]), page.figure(tool["seconds"] / ours["seconds"], 2),
           sum(tool["covered"].values()),
           f"{mean(tool['covered'][each] / total for each, total in branches.items()):.1%}",
-          len(_short_of_best(tool["covered"])), page.count(tool["rate"])]
+          len(_short_of_best(tool["covered"])), page.count(median(tool["rates"].values()))]
          for name, tool in result["tools"].items()])
 
 
-def _rates_table(tools: Result) -> str:
-    rates = {"cm-clang, all of a function's search": tools[DEFAULT]["rate"],
-             "cm-clang, the engine alone": tools[DEFAULT]["engine_rate"],
-             "libFuzzer without value profile": tools[LIBFUZZER]["rate"]}
-    return page.table(["On the median function", "Calls a second", "Times libFuzzer's"],
-                      [[name, page.count(rate), page.figure(rate / tools[LIBFUZZER]["rate"], 2)]
-                       for name, rate in rates.items()])
+def _rates_table(result: Result) -> str:
+    sustained, peer = result["sustained"], result["tools"][LIBFUZZER]["rates"]
+    runs = {f"The {len(sustained['rates'])} functions with an open branch, "
+            f"for {page.seconds(sustained['seconds'])} each": sustained["rates"],
+            "All 40; we stop when done": result["tools"][DEFAULT]["rates"]}
+    medians = {title: (median(rates.values()), median(peer[name] for name in rates))
+               for title, rates in runs.items()}
+    return page.table(
+        ["Calls a second, on the median function", DEFAULT, "libFuzzer, no value profile", "Ratio"],
+        [[title, page.count(ours), page.count(theirs), page.figure(ours / theirs, 2)]
+         for title, (ours, theirs) in medians.items()])
 
 
 def render(result: Result) -> list[str]:
@@ -116,7 +132,7 @@ def render(result: Result) -> list[str]:
     complete = sum(not _short_of_best(seed["covered"]) for seed in seeds)
     return [
         _tools_table(result),
-        _rates_table(result["tools"]),
+        _rates_table(result),
         page.paragraph(
             f"The default engine reaches the best known coverage of every function "
             f"({sum(_best_known().values())} branches in all) on {complete} of {len(seeds)} seeds, "
