@@ -52,7 +52,7 @@ enum {
     CM_DIMENSION_FACTOR = 3, /* the patience is for each relevant variable, up to this many */
     CM_ATTACK_WORK =
         20000, /* an early attack ends here, so that slow calls leave room for others */
-    CM_ENTRY_PATIENCE = 2000000, /* work without a new branch, however many goals are open */
+    CM_ENTRY_PATIENCE = 4000000, /* work without a new branch, however many goals are open */
     CM_CROWD = 4,                /* with more open goals than this, each gets less */
     CM_SLOW_FACTOR = 8,          /* slow calls may use this many times the patience in work */
     CM_RENEWALS = 6,      /* a goal that keeps coming nearer gets this many times the patience */

@@ -60,11 +60,16 @@ static void fill_row(struct cm_steering *steering, struct cm_row *row, const str
     double left = cm_operand_real(site, comparison.left),
            right = cm_operand_real(site, comparison.right);
     unsigned wanted = cm_relations_for(site, outcome), order = wanted & (CM_LESS | CM_GREATER);
-    double noise = cm_max(cm_abs(left), cm_abs(right)) *
-                   (site->width < 64 && site->operands == CM_OPERANDS_FLOAT ? 0x1p-23 : 0x1p-52);
+    struct cm_format format = cm_operand_format(site);
     bool is_real = site->operands == CM_OPERANDS_FLOAT;
+    double noise =
+        cm_max(cm_abs(left), cm_abs(right)) * cm_power_of_two(is_real ? -format.mantissa : -52);
+    double value = format.mantissa > CM_DOUBLE.mantissa
+                       ? cm_difference(format, cm_from_memory(format, comparison.left),
+                                       cm_from_memory(format, comparison.right))
+                       : left - right;
     double strictness = wanted & CM_EQUAL ? 0 : is_real ? cm_max(noise / 2, 1e-300) : 1;
-    *row = (struct cm_row){left - right, order & CM_LESS ? -CM_INFINITY : strictness,
+    *row = (struct cm_row){value, order & CM_LESS ? -CM_INFINITY : strictness,
                            order & CM_GREATER ? CM_INFINITY : -strictness, noise, true};
     if (((event->tag & 1) == outcome && !cm_is_finite(row->value)) || wanted == CM_UNORDERED)
         row->is_present = false;

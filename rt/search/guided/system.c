@@ -26,6 +26,7 @@ struct solver {
     bool squares;
     bool is_flat; /* no residual has a slope, so hopping is better left to a walk */
     double margin;
+    double stride; /* the relative step over which a staircase's slope is taken */
     struct cm_linear_system linear;
     struct cm_objective objective;
 };
@@ -62,8 +63,9 @@ static void adopt_rows(struct solver *solver)
            solver->linear.row_count * sizeof(struct cm_row));
 }
 
+/* Fills in one column of the rows that `rows` has a bit for. */
 static void differentiate_along(struct solver *solver, size_t column, unsigned char *point,
-                                double fineness)
+                                double fineness, uint64_t rows)
 {
     struct cm_linear_system *linear = &solver->linear;
     const struct cm_variable *variable = solver->variables[column];
@@ -85,7 +87,8 @@ static void differentiate_along(struct solver *solver, size_t column, unsigned c
         double slope = is_reached && row->is_present && linear->rows[i].is_present
                            ? (row->value - linear->rows[i].value) / step
                            : 0;
-        linear->gradients[i][column] = cm_is_finite(slope) ? slope : 0;
+        if (rows >> i & 1)
+            linear->gradients[i][column] = cm_is_finite(slope) ? slope : 0;
     }
 }
 
@@ -99,6 +102,26 @@ static bool has_narrow_floats(const struct solver *solver)
     return is_narrow;
 }
 
+/* Returns those of `rows` that stay flat although they are violated or are equalities. */
+static uint64_t differentiate(struct solver *solver, unsigned char *point, double fineness,
+                              uint64_t rows)
+{
+    struct cm_linear_system *linear = &solver->linear;
+    uint64_t flat = 0;
+    for (size_t column = 0; column < solver->count; column++)
+        differentiate_along(solver, column, point, fineness, rows);
+    for (size_t i = 0; i < linear->row_count; i++) {
+        const struct cm_row *row = &linear->rows[i];
+        double sum = 0;
+        for (size_t column = 0; column < solver->count; column++)
+            sum += linear->gradients[i][column] * linear->gradients[i][column];
+        linear->norms[i] = cm_is_finite(sum) ? cm_sqrt(sum) : 0;
+        if (sum == 0 && row->is_present && (cm_violation(row) > 0 || row->low == row->high))
+            flat |= UINT64_C(1) << i;
+    }
+    return flat;
+}
+
 /* The last steered call was of `point`. Returns whether some violated row has a slope. */
 static bool linearize(struct solver *solver, unsigned char *point, bool is_fine)
 {
@@ -108,18 +131,13 @@ static bool linearize(struct solver *solver, unsigned char *point, bool is_fine)
     linear->dimension = solver->count;
     linear->accuracy = is_narrow ? 4e-3 : 1e-5;
     adopt_rows(solver);
-    for (size_t column = 0; column < solver->count; column++)
-        differentiate_along(solver, column, point,
-                            is_narrow ? (is_fine ? 0x1p-16 : 0x1p-11)
-                            : is_fine ? 0x1p-38
-                                      : 0x1p-26);
-    for (size_t i = 0; i < linear->row_count; i++) {
-        double sum = 0;
-        for (size_t column = 0; column < solver->count; column++)
-            sum += linear->gradients[i][column] * linear->gradients[i][column];
-        linear->norms[i] = cm_is_finite(sum) ? cm_sqrt(sum) : 0;
+    double fineness = is_narrow ? (is_fine ? 0x1p-16 : 0x1p-11) : (is_fine ? 0x1p-38 : 0x1p-26);
+    uint64_t flat = differentiate(solver, point, fineness, UINT64_MAX);
+    /* A loop count or a rounded value is a staircase, whose slope shows only over many stairs. */
+    if (flat)
+        differentiate(solver, point, solver->stride, flat);
+    for (size_t i = 0; i < linear->row_count; i++)
         has_slope |= linear->norms[i] > 0 && cm_violation(&linear->rows[i]) > 0;
-    }
     return has_slope;
 }
 
@@ -130,9 +148,7 @@ static void take_step(const struct solver *solver, const unsigned char *from, co
         cm_point_copy(solver->guide->space, to, from);
     for (size_t i = 0; i < solver->count; i++)
         if (step[i] != 0 && cm_is_finite(step[i]))
-            cm_set_real(solver->variables[i], to,
-                        cm_get_real(solver->variables[i], from) +
-                            share * step[i] * solver->scales[i]);
+            cm_add_real(solver->variables[i], to, share * step[i] * solver->scales[i]);
 }
 
 /* Returns the share of the merit that is left after the step, or 1 if none was taken. */
@@ -327,6 +343,7 @@ static double descend(void *context, void *point)
     pick_unknowns(solver, point);
     solver->is_relative = cm_one_in(guide->random, 2);
     solver->margin = margins[cm_random_below(guide->random, 3)];
+    solver->stride = cm_power_of_two(-cm_random_between(guide->random, 2, 9));
     enum result result = newton(solver, point);
     solver->is_flat = result == FLAT;
     if (result == STUCK && !is_over(solver) && cm_one_in(guide->random, 2)) {

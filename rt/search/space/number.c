@@ -107,6 +107,31 @@ cm_bits cm_convert(struct cm_format from, cm_bits bits, struct cm_format to)
     return (parts.is_negative ? -magnitude : magnitude) & cm_bits_mask(to.width);
 }
 
+/* The distance between the floats around this one, if `change` is small enough to be counted in
+ * such steps and a double would lose part of it; otherwise 0. */
+static double fine_step(struct cm_format format, cm_bits bits, double change)
+{
+    if (format.mantissa <= CM_DOUBLE.mantissa)
+        return 0;
+    double power = cm_real(format, bits & cm_infinity_bits(format));
+    bool is_small = cm_is_finite(power) && cm_abs(change) < power * 0x1p-20;
+    return is_small ? power * cm_power_of_two(-format.mantissa) : 0;
+}
+
+double cm_difference(struct cm_format format, cm_bits a, cm_bits b)
+{
+    double rough = cm_real(format, a) - cm_real(format, b), step = fine_step(format, a, rough);
+    return step > 0 ? step * (double)(cm_ordinal(format, a) - cm_ordinal(format, b)) : rough;
+}
+
+cm_bits cm_sum(struct cm_format format, cm_bits a, double change)
+{
+    double step = fine_step(format, a, change);
+    if (step > 0)
+        return cm_ordinal_bits(format, cm_ordinal(format, a) + cm_round(change / step));
+    return cm_real_bits(format, cm_real(format, a) + change);
+}
+
 cm_bits cm_shorten(struct cm_format format, cm_bits bits, unsigned kept)
 {
     cm_bits magnitude = bits & (cm_sign_bit(format) - 1);

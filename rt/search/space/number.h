@@ -112,6 +112,11 @@ static inline cm_bits cm_real_bits(struct cm_format format, double value)
     return format.mantissa == 52 ? bits : cm_convert(CM_DOUBLE, bits, format);
 }
 
+/* a - b, and a + change. For a float wider than a double, a small difference keeps the digits that
+ * a double would lose. */
+double cm_difference(struct cm_format format, cm_bits a, cm_bits b);
+cm_bits cm_sum(struct cm_format format, cm_bits a, double change);
+
 /* The nearest float with no more than `kept` bits after its leading one. */
 cm_bits cm_shorten(struct cm_format format, cm_bits bits, unsigned kept);
 

@@ -92,6 +92,16 @@ static inline void cm_set_real(const struct cm_variable *variable, unsigned char
         cm_set_ordinal(variable, point, cm_round(value));
 }
 
+static inline void cm_add_real(const struct cm_variable *variable, unsigned char *point,
+                               double change)
+{
+    if (variable->format.mantissa)
+        cm_set_bits(variable, point,
+                    cm_sum(variable->format, cm_get_bits(variable, point), change));
+    else
+        cm_set_real(variable, point, cm_get_real(variable, point) + change);
+}
+
 static inline void cm_add_steps(const struct cm_variable *variable, unsigned char *point,
                                 cm_integer steps)
 {
