@@ -4,22 +4,51 @@
 #include "rt/base/memory.h"
 #include "rt/search/space/layout.h"
 
-static void list_goals(struct cm_job *job)
+static void add_goals(struct cm_job *job, const struct cm_function *function)
+{
+    for (uint32_t i = 0; i < function->side_count; i++) {
+        uint32_t side = function->first_side + i;
+        uint8_t kind = cm_site_of(job->program, side)->kind;
+        if (kind != CM_SITE_BRANCH && kind != CM_SITE_SWITCH && kind != CM_SITE_FLAG)
+            continue;
+        CM_APPEND(job->goal_sides, job->goal_count, side);
+        job->goal_numbers[side] = job->goal_count;
+    }
+}
+
+static bool is_listed(const struct cm_job *job, uint32_t function)
+{
+    for (size_t i = 0; i < job->function_count; i++)
+        if (job->functions[i] == function)
+            return true;
+    return false;
+}
+
+/* Nearest first, and only so many that a search does not grow with the program. */
+static void add_other_callees(struct cm_job *job)
 {
     const struct cm_program *program = job->program;
-    job->functions = cm_program_reach(program, job->entry, true, &job->function_count);
-    job->goal_numbers = CM_NEW(uint32_t, program->side_count);
+    size_t most = job->function_count + CM_OTHER_CALLEES;
     for (size_t i = 0; i < job->function_count; i++) {
-        const struct cm_function *function = &program->functions[job->functions[i]];
-        for (uint32_t j = 0; j < function->side_count; j++) {
-            uint32_t side = function->first_side + j;
-            uint8_t kind = cm_site_of(program, side)->kind;
-            if (kind != CM_SITE_BRANCH && kind != CM_SITE_SWITCH && kind != CM_SITE_FLAG)
-                continue;
-            CM_APPEND(job->goal_sides, job->goal_count, side);
-            job->goal_numbers[side] = job->goal_count;
+        const struct cm_function *caller = &program->functions[job->functions[i]];
+        for (uint32_t j = 0; j < caller->site_count && job->function_count < most; j++) {
+            uint32_t callee = program->sites[caller->first_site + j].callee;
+            if (callee != CM_NONE && !is_listed(job, callee)) {
+                CM_APPEND(job->functions, job->function_count, callee);
+                add_goals(job, &program->functions[callee]);
+            }
         }
     }
+}
+
+static void list_goals(struct cm_job *job)
+{
+    job->functions = cm_program_reach(job->program, job->entry, true, &job->function_count);
+    job->goal_numbers = CM_NEW(uint32_t, job->program->side_count);
+    for (size_t i = 0; i < job->function_count; i++)
+        add_goals(job, &job->program->functions[job->functions[i]]);
+    job->own_goal_count = job->goal_count;
+    add_other_callees(job);
 }
 
 static void *carve(char **room, size_t size)
@@ -62,9 +91,9 @@ struct cm_job cm_job_new(const struct cm_program *program, const struct cm_funct
 
 bool cm_job_is_complete(const struct cm_job *job)
 {
-    for (uint32_t i = 0; i < job->goal_count; i++) {
+    for (uint32_t i = 0; i < job->own_goal_count; i++) {
         uint32_t side = job->goal_sides[i];
-        if (cm_is_counted(job->program, side) && !(job->side_states[side] & CM_SIDE_COVERED))
+        if (cm_is_counted(job, side) && !(job->side_states[side] & CM_SIDE_COVERED))
             return false;
     }
     return job->ledger->has_input;

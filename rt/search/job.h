@@ -51,7 +51,7 @@ struct cm_ledger {
     uint32_t generation;    /* engines started before this one */
     uint32_t starts;        /* made by the paper's engine */
     uint32_t retries, renewals;
-    bool has_input, resets_large_state;
+    bool has_input, resets_large_state, looks_into_callees;
     bool is_finished; /* else an engine that ends wants a successor */
     double engine_seconds;
     uint64_t wanted_lengths[CM_MOST_BUFFERS + 1]; /* for the next engine's layout */
@@ -73,10 +73,11 @@ struct cm_job {
     double deadline;
 
     /* The functions whose branches are goals, the entry first; and their sides that have a choice,
-     * counted or not. */
+     * counted or not. After the entry's own come those of callees that have a search of their own,
+     * which are only stepping stones here. */
     uint32_t *functions, *goal_sides;
     size_t function_count;
-    uint32_t goal_count;
+    uint32_t goal_count, own_goal_count;
     uint32_t *goal_numbers; /* by side: its goal's number plus 1, or 0 */
 
     struct cm_input layout;
@@ -107,9 +108,15 @@ static inline const struct cm_site *cm_site_of(const struct cm_program *program,
     return &program->sites[program->side_site[side]];
 }
 
-static inline bool cm_is_counted(const struct cm_program *program, uint32_t side)
+static inline bool cm_is_own(const struct cm_job *job, uint32_t side)
 {
-    return cm_site_of(program, side)->flags & CM_SITE_COUNTED;
+    return job->goal_numbers[side] - 1 < job->own_goal_count;
+}
+
+/* Whether the side is a branch that this entry is to cover. */
+static inline bool cm_is_counted(const struct cm_job *job, uint32_t side)
+{
+    return cm_is_own(job, side) && cm_site_of(job->program, side)->flags & CM_SITE_COUNTED;
 }
 
 /* Whether there is an input that returns, and every counted goal is covered. */

@@ -9,8 +9,7 @@ static double consume(const struct cm_event *events, size_t count, bool is_last)
     const struct cm_job *job = the_runner->job;
     for (size_t i = 0; i < count; i++) {
         uint32_t side = cm_side_taken(job->program, events[i].tag, events[i].left);
-        is_new |= job->goal_numbers[side] && !(job->side_states[side] & CM_SIDE_COVERED) &&
-                  cm_is_counted(job->program, side);
+        is_new |= !(job->side_states[side] & CM_SIDE_COVERED) && cm_is_counted(job, side);
     }
     cm_runner_count(the_runner, events, count, is_last);
     return !is_new;

@@ -31,7 +31,7 @@ static bool credit_sides(struct session *session, const struct cm_trial *trial)
         job->side_states[side] |= CM_SIDE_COVERED;
         if (number && !session->is_covered[number - 1]) {
             session->is_covered[number - 1] = true;
-            adds |= cm_is_counted(job->program, side);
+            adds |= cm_is_counted(job, side);
         }
     }
     return adds;
@@ -200,7 +200,7 @@ static void report_leads(const struct session *session)
     const struct cm_job *job = &session->job;
     for (uint32_t i = 0; i < job->goal_count; i++)
         if (job->leads[i].input.blocks && !session->is_covered[i] &&
-            cm_is_counted(job->program, job->goal_sides[i]))
+            cm_is_counted(job, job->goal_sides[i]))
             session->listener->missed(session->listener->context, &job->leads[i].closest);
 }
 

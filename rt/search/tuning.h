@@ -55,8 +55,11 @@ enum {
     CM_ENTRY_PATIENCE = 4000000, /* work without a new branch, however many goals are open */
     CM_CROWD = 4,                /* with more open goals than this, each gets less */
     CM_SLOW_FACTOR = 8,          /* slow calls may use this many times the patience in work */
-    CM_RENEWALS = 6,      /* a goal that keeps coming nearer gets this many times the patience */
-    CM_HELPER_SHARE = 16, /* flags and the branches of findings get this fraction */
+    CM_RENEWALS = 6,         /* a goal that keeps coming nearer gets this many times the patience */
+    CM_HELPER_SHARE = 16,    /* flags and the branches of findings get this fraction */
+    CM_OTHER_CALLEES = 32,   /* functions with a search of their own that may be looked into */
+    CM_FEW_LEADS = 4,        /* a goal that has had no more leads than this is on a plateau */
+    CM_PLATEAU_CALLS = 4000, /* so many on a plateau open the goals in those functions */
     CM_RANDOM_PATIENCE = 100000, /* work of --engine random without a new branch */
 };
 

@@ -25,6 +25,7 @@ enum cm_mechanism {
     CM_USE_LATTICE,
     CM_USE_FLAGS,
     CM_USE_RELEVANCE,
+    CM_USE_CALLEES,
 };
 
 /* The distance of a point that takes the side, but does not return. */
@@ -37,6 +38,7 @@ struct cm_goal {
     unsigned char *lead;
     uint64_t probes; /* that the lead's call passes */
     uint32_t side;
+    uint32_t lead_count; /* how many it has had */
     bool is_open;
     uint32_t relevant_count;
     uint32_t relevant[CM_MAX_DIMENSION]; /* variables that are known to matter */
@@ -99,7 +101,8 @@ struct cm_guide {
     unsigned without;
 
     struct cm_goal *goals;
-    uint8_t *watches; /* by tag */
+    uint32_t goal_count; /* the job's own goals, or all of them */
+    uint8_t *watches;    /* by tag */
     struct cm_goal **touched;
     uint32_t touched_count;
     bool has_catch; /* some open goal's lead takes it */
@@ -162,6 +165,7 @@ static inline bool cm_is_alike(struct cm_standing a, struct cm_standing b)
 
 /* A process has one guide. */
 struct cm_guide *cm_guide_new(struct cm_runner *runner);
+void cm_open_goals(struct cm_guide *guide, uint32_t first, uint32_t end);
 void cm_close_goal(struct cm_guide *guide, struct cm_goal *goal);
 /* Calls the point for the benefit of all goals. */
 enum cm_outcome cm_try(struct cm_guide *guide, const unsigned char *point);

@@ -26,7 +26,7 @@ static double note_sides(const struct cm_event *events, size_t count, bool is_la
         uint32_t number = guide->job->goal_numbers[side] - 1;
         claim.is_taken[number] = true;
         if (claim.is_collecting && guide->goals[number].is_open && !claim.is_claimed[number] &&
-            cm_is_counted(guide->program, side)) {
+            cm_is_counted(guide->job, side)) {
             claim.is_claimed[number] = true;
             claim.goals[claim.count++] = number;
         }
@@ -91,9 +91,9 @@ static void propose(struct cm_guide *guide, const struct cm_goal *goal, const un
 
 static void close_covered(struct cm_guide *guide)
 {
-    for (struct cm_goal *goal = guide->goals; goal < guide->goals + guide->job->goal_count; goal++)
+    for (struct cm_goal *goal = guide->goals; goal < guide->goals + guide->goal_count; goal++)
         if (goal->is_open && guide->job->side_states[goal->side] & CM_SIDE_COVERED &&
-            cm_is_counted(guide->program, goal->side))
+            cm_is_counted(guide->job, goal->side))
             cm_close_goal(guide, goal);
 }
 
@@ -126,7 +126,7 @@ static void dispute(struct cm_guide *guide, struct cm_goal *goal)
 
 static void keep_catch(struct cm_guide *guide, struct cm_goal *goal)
 {
-    if (!cm_is_counted(guide->program, goal->side)) {
+    if (!cm_is_counted(guide->job, goal->side)) {
         cm_add_seed(guide, goal->lead);
         cm_close_goal(guide, goal);
         return;
@@ -219,10 +219,9 @@ static bool stays_as_close(struct cm_guide *guide, const unsigned char *point)
 void cm_send_leads(struct cm_guide *guide, bool are_final)
 {
     uint64_t last_work = guide->runner->work + 2 * SIMPLIFY_WORK;
-    for (struct cm_goal *goal = guide->goals; goal < guide->goals + guide->job->goal_count;
-         goal++) {
+    for (struct cm_goal *goal = guide->goals; goal < guide->goals + guide->goal_count; goal++) {
         if (!goal->is_open || goal->best == CM_INFINITY ||
-            (are_final && !cm_is_counted(guide->program, goal->side)))
+            (are_final && !cm_is_counted(guide->job, goal->side)))
             continue;
         cm_point_copy(guide->space, guide->point, goal->lead);
         if (are_final && !guide->runner->is_halted) {

@@ -171,6 +171,7 @@ static void take_lead(struct cm_guide *guide, struct cm_goal *goal, const unsign
     if (goal->lead != point)
         cm_point_copy(guide->space, goal->lead, point);
     goal->best = steps;
+    goal->lead_count++;
     goal->closest = goal->offer;
     goal->probes = guide->runner->is_too_long ? 0 : guide->runner->probes;
     guide->has_catch |= steps == 0;
@@ -182,7 +183,7 @@ static void settle_offers(struct cm_guide *guide, const unsigned char *point,
     while (guide->touched_count) {
         struct cm_goal *goal = guide->touched[--guide->touched_count];
         double steps = goal->offered;
-        if (steps == 0 && outcome != CM_RETURNED && cm_is_counted(guide->program, goal->side))
+        if (steps == 0 && outcome != CM_RETURNED && cm_is_counted(guide->job, goal->side))
             steps = CM_TAKEN_BY_FAULT;
         bool is_shared =
             cm_uses(guide, CM_USE_SHARING) || goal == guide->aim.goal || steps < 1 || !goal->lead;
@@ -267,13 +268,13 @@ struct cm_standing cm_measure_recording(struct cm_guide *guide, const unsigned c
     return standing;
 }
 
-static void open_goals(struct cm_guide *guide)
+void cm_open_goals(struct cm_guide *guide, uint32_t first, uint32_t end)
 {
     const struct cm_job *job = guide->job;
-    for (uint32_t i = 0; i < job->goal_count; i++) {
+    for (uint32_t i = first; i < end; i++) {
         uint32_t side = job->goal_sides[i];
         /* A side that is not counted is wanted only for its lead, which a new engine lacks. */
-        bool is_open = cm_is_counted(guide->program, side)
+        bool is_open = cm_is_counted(job, side)
                            ? !(job->side_states[side] & (CM_SIDE_COVERED | CM_SIDE_STATEFUL))
                            : cm_site_of(guide->program, side)->kind != CM_SITE_FLAG ||
                                  cm_uses(guide, CM_USE_FLAGS);
@@ -281,9 +282,10 @@ static void open_goals(struct cm_guide *guide)
         guide->goals[i] =
             (struct cm_goal){.best = best, .offered = best, .side = side, .is_open = is_open};
     }
-    for (uint32_t i = 0; i < job->goal_count; i++)
+    for (uint32_t i = first; i < end; i++)
         if (cm_site_of(guide->program, job->goal_sides[i])->first_side == job->goal_sides[i])
             update_watches(guide, job->goal_sides[i]);
+    guide->goal_count = end;
 }
 
 struct cm_guide *cm_guide_new(struct cm_runner *runner)
@@ -308,6 +310,7 @@ struct cm_guide *cm_guide_new(struct cm_runner *runner)
         .scratch = cm_point_new(space),
         .spare = cm_point_new(space),
     };
-    open_goals(&the_guide);
+    cm_open_goals(&the_guide, 0,
+                  job->ledger->looks_into_callees ? job->goal_count : job->own_goal_count);
     return &the_guide;
 }

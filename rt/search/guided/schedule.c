@@ -8,19 +8,13 @@
 #include <assert.h>
 
 const char *const cm_mechanism_names[] = {
-    [CM_USE_ULPS] = "ulps",
-    [CM_USE_REALS] = "reals",
-    [CM_USE_SHARING] = "sharing",
-    [CM_USE_SPECIALS] = "specials",
-    [CM_USE_OPERANDS] = "operands",
-    [CM_USE_STRUCTURE] = "structure",
-    [CM_USE_BISECTION] = "bisection",
-    [CM_USE_APPROACH] = "approach",
-    [CM_USE_SYSTEM] = "system",
-    [CM_USE_LATTICE] = "lattice",
-    [CM_USE_FLAGS] = "flags",
-    [CM_USE_RELEVANCE] = "relevance",
-    NULL,
+    [CM_USE_ULPS] = "ulps",           [CM_USE_REALS] = "reals",
+    [CM_USE_SHARING] = "sharing",     [CM_USE_SPECIALS] = "specials",
+    [CM_USE_OPERANDS] = "operands",   [CM_USE_STRUCTURE] = "structure",
+    [CM_USE_BISECTION] = "bisection", [CM_USE_APPROACH] = "approach",
+    [CM_USE_SYSTEM] = "system",       [CM_USE_LATTICE] = "lattice",
+    [CM_USE_FLAGS] = "flags",         [CM_USE_RELEVANCE] = "relevance",
+    [CM_USE_CALLEES] = "callees",     NULL,
 };
 
 enum {
@@ -80,7 +74,8 @@ static bool is_helper(const struct cm_guide *guide, const struct cm_goal *goal)
 {
     const struct cm_site *site = cm_site_of(guide->program, goal->side);
     bool may_be_assumed = site->kind != CM_SITE_FLAG && guide->has_assumptions;
-    return !(site->flags & CM_SITE_COUNTED || may_be_assumed) ||
+    return !cm_is_own(guide->job, goal->side) ||
+           !(site->flags & CM_SITE_COUNTED || may_be_assumed) ||
            (goal->best < 1 && guide->job->side_states[goal->side] & CM_SIDE_FATAL);
 }
 
@@ -92,7 +87,7 @@ static bool is_in_reach(const struct cm_goal *goal)
 static double patience(const struct cm_guide *guide)
 {
     unsigned crowd = 0;
-    for (uint32_t i = 0; i < guide->job->goal_count; i++)
+    for (uint32_t i = 0; i < guide->goal_count; i++)
         crowd += is_in_reach(&guide->goals[i]) && !is_helper(guide, &guide->goals[i]);
     return crowd > CM_CROWD ? CM_PATIENCE * cm_sqrt((double)CM_CROWD / crowd) : CM_PATIENCE;
 }
@@ -115,8 +110,7 @@ static double weariness(const struct cm_guide *guide, const struct cm_goal *goal
 static struct cm_goal *choose_goal(struct cm_guide *guide, double limit)
 {
     struct cm_goal *chosen = NULL;
-    for (struct cm_goal *goal = guide->goals; goal < guide->goals + guide->job->goal_count;
-         goal++) {
+    for (struct cm_goal *goal = guide->goals; goal < guide->goals + guide->goal_count; goal++) {
         double spent = is_in_reach(goal) ? weariness(guide, goal) : CM_INFINITY;
         if (spent < limit) {
             limit = spent;
@@ -146,7 +140,7 @@ static void choose_start(struct cm_guide *guide, bool from_lead, bool is_smooth)
     }
     for (int i = 0; i < 8; i++) {
         const struct cm_goal *other =
-            &guide->goals[cm_random_below(guide->random, guide->job->goal_count)];
+            &guide->goals[cm_random_below(guide->random, guide->goal_count)];
         cm_point_copy(guide->space, guide->point,
                       other->lead && cm_one_in(guide->random, 2)
                           ? other->lead
@@ -237,6 +231,21 @@ static void attack(struct cm_guide *guide, struct cm_goal *goal)
     guide->job->ledger->starts++;
 }
 
+/* A goal on a plateau may test the status that a callee returns. Inputs that take that callee's
+ * other branches are then the way to it. */
+static void look_into_callees(struct cm_guide *guide, const struct cm_goal *goal)
+{
+    struct cm_job *job = guide->job;
+    if (guide->goal_count == job->goal_count || guide->aim.site->operands == CM_OPERANDS_FLOAT ||
+        goal->lead_count > CM_FEW_LEADS ||
+        cm_effort_on(guide, goal)->stale_calls < CM_PLATEAU_CALLS ||
+        !cm_uses(guide, CM_USE_CALLEES))
+        return;
+    job->ledger->looks_into_callees = true;
+    cm_open_goals(guide, job->own_goal_count, job->goal_count);
+    cm_try(guide, goal->lead);
+}
+
 static bool has_starts_left(const struct cm_job *job)
 {
     return job->options->starts == CM_NONE || job->ledger->starts < job->options->starts;
@@ -300,10 +309,12 @@ void cm_guided_search(struct cm_runner *runner)
             continue;
         if (!goal && cm_job_has_budget(job))
             goal = choose_goal(guide, CM_INFINITY);
-        if (goal)
+        if (goal) {
             attack(guide, goal);
-        else if (!explore_more(guide))
+            look_into_callees(guide, goal);
+        } else if (!explore_more(guide)) {
             break;
+        }
     }
     if (runner->wants_successor && runner->suspect_count)
         cm_keep_catches(guide);
