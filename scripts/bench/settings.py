@@ -17,6 +17,7 @@ class Form:
     sections: tuple[str, ...]  # those that run when none is named; empty for all
     seeds: int
     peer_ratio: float  # each peer's time on Fdlibm's 40, as a multiple of ours
+    rate_seconds: float  # for each function whose calls a second are measured
     puzzle_seeds: int
     puzzle_seconds: float  # our --time
     puzzle_peer_seconds: float
@@ -28,11 +29,12 @@ class Form:
 
 FORMS = {
     "full": Form(
-        "make bench-full", (), seeds=10, peer_ratio=100,
+        "make bench-full", (), seeds=10, peer_ratio=100, rate_seconds=2,
         puzzle_seeds=5, puzzle_seconds=2, puzzle_peer_seconds=5, library_peer_seconds=1,
         mechanism_seeds=3, project_sizes=(500, 5000), repeats=3),
     "quick": Form(
         "make bench", ("fdlibm40", "paper", "puzzles"), seeds=3, peer_ratio=20,
+        rate_seconds=0.3,
         puzzle_seeds=1, puzzle_seconds=2, puzzle_peer_seconds=0.5, library_peer_seconds=0.1,
         mechanism_seeds=1, project_sizes=(100, 1000), repeats=1),
 }

@@ -39,11 +39,19 @@ def _rates(targets: list[Target], search: Search) -> dict[str, float]:
     return {row["name"]: row["calls"] / row["seconds"] for row in rows}
 
 
-def _sustained_rates(targets: list[Target], program: Program, seconds: float) -> dict[str, float]:
-    """A search ends when all is covered, so only one with an open branch lasts as a peer's does."""
-    search = program.timed_search("--time", seconds)
-    return _rates([target for target in targets
-                   if search.function(target.name)["seconds"] >= seconds], search)
+def _sustained_rates(bench: Bench, targets: list[Target], libfuzzer: LibFuzzer) -> Result:
+    """A search ends when all is covered, so only one with an open branch lasts as a peer's does.
+    The two take turns, so that a slow spell of the machine falls on both."""
+    program, best = subjects.fdlibm(bench), _best_known()
+    seconds = bench.form.rate_seconds
+    ours: dict[str, float] = {}
+    theirs: dict[str, float] = {}
+    for target in targets:
+        if best[target.name] < int(subjects.forty_facts()[target.name]["branches"]):
+            ours |= _rates([target], program.timed_search("-f", target.name, "--time", seconds))
+            campaign = libfuzzer.fuzz(target, seconds, False)
+            theirs[target.name] = campaign.calls / campaign.seconds
+    return {"seconds": seconds, "ours": ours, "theirs": theirs}
 
 
 def _engine(judge: Judge, targets: list[Target], search: Search) -> Result:
@@ -90,7 +98,7 @@ def measure(bench: Bench) -> Result:
         tools[name] = _peer(judge, targets, fuzz)
     branches = judge.score_each({target: [] for target in targets})
     return {"tools": tools, "seeds": seeds, "megabytes": program.peak_megabytes(),
-            "sustained": {"seconds": each, "rates": _sustained_rates(targets, program, each)},
+            "sustained": _sustained_rates(bench, targets, libfuzzer),
             "branches": {name: score.branches for name, score in branches.items()}}
 
 
@@ -115,12 +123,11 @@ def _tools_table(result: Result) -> str:
 
 
 def _rates_table(result: Result) -> str:
-    sustained, peer = result["sustained"], result["tools"][LIBFUZZER]["rates"]
-    runs = {f"The {len(sustained['rates'])} functions with an open branch, "
-            f"for {page.seconds(sustained['seconds'])} each": sustained["rates"],
-            "All 40; we stop when done": result["tools"][DEFAULT]["rates"]}
-    medians = {title: (median(rates.values()), median(peer[name] for name in rates))
-               for title, rates in runs.items()}
+    sustained, tools = result["sustained"], result["tools"]
+    runs = {f"The {len(sustained['ours'])} functions with an open branch, for "
+            f"{sustained['seconds']:g} s each": (sustained["ours"], sustained["theirs"]),
+            "All 40; we stop when done": (tools[DEFAULT]["rates"], tools[LIBFUZZER]["rates"])}
+    medians = {title: [median(rates.values()) for rates in pair] for title, pair in runs.items()}
     return page.table(
         ["Calls a second, on the median function", DEFAULT, "libFuzzer, no value profile", "Ratio"],
         [[title, page.count(ours), page.count(theirs), page.figure(ours / theirs, 2)]
