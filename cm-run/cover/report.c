@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 /* A table of up to this many functions is shown whole; of a longer one, the worst so many. */
-enum { ROWS_SHOWN = 40, WIDEST_NAME = 48 };
+enum { ROWS_SHOWN = 40 };
 
 struct functions {
     const struct cm_gcov_function **items;
@@ -48,13 +48,6 @@ static int compare_need(const void *first, const void *second)
     return order ? order : strcmp(left->file, right->file);
 }
 
-static void add_padded(struct cm_text *text, const char *name, size_t width)
-{
-    size_t used = cm_text_width(name);
-    cm_text_printable(text, name);
-    cm_text_printf(text, "%*s", (int)(used < width ? width - used : 0), "");
-}
-
 static void add_place(const char *path, uint32_t line, struct cm_text *text)
 {
     cm_text_printable(text, cm_short_path(path));
@@ -65,7 +58,7 @@ static void add_row(const struct cm_gcov_function *function, size_t width, struc
 {
     const struct cm_palette *palette = cm_palette_for(STDOUT_FILENO);
     const struct cm_counts *counts = &function->counts;
-    add_padded(text, function->name, width);
+    cm_text_first_cell(text, function->name, width);
     cm_text_printf(text, "  %s%4zu/%-4zu%s  %s%4zu/%-4zu%s  %s",
                    open_branches(function) ? palette->yellow : "", counts->covered,
                    counts->branches, palette->reset, open_lines(function) ? palette->yellow : "",
@@ -78,19 +71,18 @@ static void add_table(const struct cm_cover_report *report, struct functions fun
                       struct cm_text *text)
 {
     const struct cm_palette *palette = cm_palette_for(STDOUT_FILENO);
-    size_t incomplete = 0, width = strlen("Function"), shown = functions.count;
+    size_t incomplete = 0, width = strlen("function"), shown = functions.count;
     qsort(functions.items, functions.count, sizeof *functions.items, compare_need);
     for (size_t i = 0; i < functions.count; i++)
         incomplete += open_branches(functions.items[i]) || open_lines(functions.items[i]);
     if (!report->lists_all && shown > ROWS_SHOWN)
         shown = incomplete < ROWS_SHOWN ? incomplete : ROWS_SHOWN;
-    for (size_t i = 0; i < shown; i++) {
-        size_t used = cm_text_width(functions.items[i]->name);
-        width = used > width && used <= WIDEST_NAME ? used : width;
-    }
+    size_t screen_width = cm_terminal_width(STDOUT_FILENO);
+    for (size_t i = 0; i < shown; i++)
+        width = cm_column_widen(width, functions.items[i]->name, screen_width);
     if (shown)
-        cm_text_printf(text, "%s%-*s   Branches    Lines    Source%s\n", palette->bold, (int)width,
-                       "Function", palette->reset);
+        cm_text_printf(text, "%s%-*s   branches    lines    source%s\n", palette->bold, (int)width,
+                       "function", palette->reset);
     for (size_t i = 0; i < shown; i++)
         add_row(functions.items[i], width, text);
     if (shown < incomplete)

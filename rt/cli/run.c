@@ -68,6 +68,7 @@ static void report(const struct cm_results *results, const struct cm_settings *s
         .is_shard = settings->shard.count > 1,
     };
     struct cm_page page = {.palette = cm_palette_for(STDOUT_FILENO),
+                           .width = cm_terminal_width(STDOUT_FILENO),
                            .height = cm_terminal_height(STDOUT_FILENO)};
     if (settings->writes_json)
         cm_json_summary(results, &invocation, &page.text);

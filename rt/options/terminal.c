@@ -59,6 +59,23 @@ void cm_text_printable(struct cm_text *text, const char *string)
             text->bytes[i] = '?';
 }
 
+size_t cm_column_widen(size_t width, const char *name, size_t screen_width)
+{
+    enum { OTHER_COLUMNS = 48, ALWAYS_FITS = 24, NEVER_FITS = 100 };
+    size_t used = cm_text_width(name);
+    bool fits = used <= ALWAYS_FITS ||
+                (used < NEVER_FITS && (!screen_width || used + OTHER_COLUMNS <= screen_width));
+    return fits && used > width ? used : width;
+}
+
+void cm_text_first_cell(struct cm_text *text, const char *name, size_t width)
+{
+    size_t used = cm_text_width(name);
+    cm_text_printable(text, name);
+    cm_text_printf(text, "%s%*s", used > width ? "\n" : "",
+                   (int)(used > width ? width : width - used), "");
+}
+
 void cm_text_wrap(struct cm_text *text, const char *string, size_t indent, size_t width)
 {
     size_t column = indent;

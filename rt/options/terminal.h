@@ -21,6 +21,11 @@ size_t cm_terminal_height(int descriptor);
 size_t cm_text_width(const char *string);
 /* Adds a name of the user's, with `?` for each control character. */
 void cm_text_printable(struct cm_text *text, const char *string);
+/* The width of a table's first column, which was `width`, once it holds `name` too. It stays the
+ * same if the name would leave too little of a screen of `screen_width`; 0 is no screen. */
+size_t cm_column_widen(size_t width, const char *name, size_t screen_width);
+/* Starts a row with that column. A name that is wider gets a line of its own. */
+void cm_text_first_cell(struct cm_text *text, const char *name, size_t width);
 /* Adds `string` and a line break to a line that has reached column `indent`. Breaks it at spaces
  * to fit `width`, and indents the further lines. */
 void cm_text_wrap(struct cm_text *text, const char *string, size_t indent, size_t width);

@@ -10,7 +10,6 @@
 enum {
     FEWEST_ROWS = 15, /* on a short screen, scrolling is better than a table that shows less */
     OTHER_LINES = 9,  /* the table's heading and foot, the rest of the summary, and a prompt */
-    WIDEST_NAME = 36, /* a longer name shifts its own row, and not the whole table */
 };
 
 struct line {
@@ -50,15 +49,12 @@ static struct line *gather(const struct cm_results *results, size_t *count)
     return lines;
 }
 
-static size_t name_width(const struct line *lines, size_t count)
+static size_t name_width(const struct line *lines, size_t count, const struct cm_page *page)
 {
-    size_t widest = strlen("function");
-    for (size_t i = 0; i < count; i++) {
-        size_t width = cm_text_width(lines[i].function->name);
-        if (width > widest && width <= WIDEST_NAME)
-            widest = width;
-    }
-    return widest;
+    size_t width = strlen("function");
+    for (size_t i = 0; i < count; i++)
+        width = cm_column_widen(width, lines[i].function->name, page->width);
+    return width;
 }
 
 static void write_line(const struct line *line, size_t width, struct cm_page *page)
@@ -66,11 +62,9 @@ static void write_line(const struct line *line, size_t width, struct cm_page *pa
     const struct cm_palette *palette = page->palette;
     const struct cm_function *function = line->function;
     const struct cm_row *row = line->row;
-    size_t used = cm_text_width(function->name);
-    cm_text_printable(&page->text, function->name);
-    cm_text_printf(&page->text, "%*s %s%5u/%-5u%s", used < width ? (int)(width - used) : 0, "",
-                   line->open ? palette->yellow : palette->green, row->covered,
-                   function->branch_count, palette->reset);
+    cm_text_first_cell(&page->text, function->name, width);
+    cm_text_printf(&page->text, " %s%5u/%-5u%s", line->open ? palette->yellow : palette->green,
+                   row->covered, function->branch_count, palette->reset);
     if (row->is_entry)
         cm_text_printf(&page->text, " %6u %10s", row->inputs,
                        cm_figure_duration(row->cost.seconds).text);
@@ -121,7 +115,7 @@ void cm_table_write(const struct cm_results *results, struct cm_page *page)
 {
     size_t count;
     struct line *lines = gather(results, &count);
-    size_t shown = count_shown(lines, count, page), width = name_width(lines, shown);
+    size_t shown = count_shown(lines, count, page), width = name_width(lines, shown, page);
     if (shown > 0)
         cm_text_printf(&page->text, "%s%-*s   branches  inputs       time  source%s\n",
                        page->palette->bold, (int)width, "function", page->palette->reset);

@@ -9,7 +9,7 @@
 struct cm_page {
     struct cm_text text;
     const struct cm_palette *palette;
-    size_t height; /* of the screen, which long lists are cut to fit; 0 if there is none */
+    size_t width, height; /* of the screen, which long lists are cut to fit; 0 if there is none */
 };
 
 #define CM_SEE_ALL " ('| less' shows all)"

@@ -88,6 +88,32 @@ static void a_screen_gets_only_the_rows_that_matter(void **state)
     assert_non_null(strstr(long_summary(0), "\nf99 "));
 }
 
+static const char *two_rows(size_t screen_width)
+{
+    const char *names[] = {"erf", "saturation_vapour_pressure_over_liquid_water"};
+    struct cm_text text = {0};
+    size_t width = 0;
+    for (size_t i = 0; i < CM_COUNT(names); i++)
+        width = cm_column_widen(width, names[i], screen_width);
+    for (size_t i = 0; i < CM_COUNT(names); i++) {
+        cm_text_first_cell(&text, names[i], width);
+        cm_text_put(&text, " 1/2\n");
+    }
+    return text.bytes;
+}
+
+static void a_long_name_keeps_the_columns_in_line(void **state)
+{
+    (void)state;
+    const char *wide = "erf                                          1/2\n"
+                       "saturation_vapour_pressure_over_liquid_water 1/2\n";
+    assert_string_equal(two_rows(0), wide);
+    assert_string_equal(two_rows(120), wide);
+    assert_string_equal(two_rows(80), "erf 1/2\n"
+                                      "saturation_vapour_pressure_over_liquid_water\n"
+                                      "    1/2\n");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -95,6 +121,7 @@ int main(void)
         cmocka_unit_test(operands_read_as_in_source),
         cmocka_unit_test(sides_name_their_cases),
         cmocka_unit_test(a_screen_gets_only_the_rows_that_matter),
+        cmocka_unit_test(a_long_name_keeps_the_columns_in_line),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
