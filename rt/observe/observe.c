@@ -85,13 +85,24 @@ static void after_call(enum cm_outcome outcome, const void *result, unsigned cha
         cm_snapshot_take(outcome, result, blocks);
 }
 
+/* A finding that is cut short claims no branch, so it is not worth a long wait. What crashes in one
+ * build often loops in another. */
+static bool is_filed_as_cut_short(const char *path)
+{
+    static const char *const kinds[] = {"hang-", "crash-", "memory-"};
+    for (size_t i = 0; i < CM_COUNT(kinds); i++)
+        if (cm_starts_with(cm_base_name(path), kinds[i]))
+            return true;
+    return false;
+}
+
 static void observe_input(const struct cm_program *program, const struct cm_function *function,
                           const struct cm_input *input, const char *path, struct cm_text *line)
 {
     const struct cm_witness witness = {.before = settings.counters ? cm_counters_clear : NULL,
                                        .see = settings.watch ? cm_visits_see : NULL,
                                        .after = after_call,
-                                       .expects_hang = cm_starts_with(cm_base_name(path), "hang-")};
+                                       .expects_hang = is_filed_as_cut_short(path)};
     const struct cm_snapshot *snapshot = cm_snapshot_prepare(function, input);
     struct cm_trial trial;
     cm_trial_witness(program, function, input, &witness, &trial);
