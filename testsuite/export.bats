@@ -100,6 +100,7 @@ check() {
     put corpus/chatty/a.txt 'x = 1'
     put corpus/chatty/old.txt 'y = 1'
     put corpus/chatty/findings/abort-a.txt 'x = -1'
+    put corpus/greedy/a.txt 'x = 4e9'
     put corpus/stamped/a.txt 'x = 0'
     put corpus/partisan/a.txt 'x = 0'
     mkdir tests
@@ -109,6 +110,7 @@ check() {
     contains "$output" "Wrote 1 test to tests
 Left out 1 finding: chatty
 Left out 1 input not fitting the signature: chatty
+Left out 1 input for which an allocation failed: greedy
 Left out 1 input whose results are unrepeatable: stamped
 Left out 1 input whose results differ between Clang and GCC: partisan"
     equals "$(echo tests/test_*)" "tests/test_awkward.c tests/test_mine.c"
@@ -117,6 +119,24 @@ Left out 1 input whose results differ between Clang and GCC: partisan"
     equals "$output" $'1..1\nok 1 - chatty/a.txt'
     run -2 make -s -C tests check CPPFLAGS=-DQUIT
     contains "$output" "# it called exit(0)"
+}
+
+@test "a returned string is checked, and any other pointer to char only for NULL" {
+    put a.c '#include <stdlib.h>' \
+        'const char *sign(double x) { return x < 0 ? "minus\n" : "plus"; }' \
+        'char *handle(double x) { return (char *)8; }' \
+        'char *fresh(double x) { return malloc(40); }'
+    cm-clang a.c -o prog
+    for name in sign handle fresh; do put "corpus/$name/a.txt" 'x = -1'; done
+    run -0 cm-run export ./prog -o - --format csv -f sign
+    contains "$output" ',-1,"""minus\012""",'
+    run -0 cm-run export ./prog -o tests
+    equals "$(grep -c NOT_NULL tests/test_a.c)" 2
+    make -s -C tests check
+    sed -i s/minus/less/ a.c
+    run -2 make -s -C tests check
+    contains "$output" '# expected: "minus\012"
+# actual:   "less\012"'
 }
 
 @test "raw gives each input's argument bytes" {

@@ -101,6 +101,8 @@ void cm_export_repeat(const struct cm_export *export, struct cm_process *process
             cm_sample_record(sample, observation);
         if (!returned || !cm_sample_is_consistent(sample))
             sample->omission = observation->was_run ? otherwise : CM_OMIT_UNCALLABLE;
+        else if (json_is_true(json_object_get(observation->line, "lacked_memory")))
+            sample->omission = CM_OMIT_NO_MEMORY;
         observation++;
     }
     cm_release(files.items);

@@ -287,6 +287,30 @@ static void expect_buffers(struct test *test)
     }
 }
 
+static void add_string(struct cm_text *code, const char *before, const char *string)
+{
+    cm_text_put(code, before);
+    cm_text_c_string(code, string, strlen(string));
+}
+
+static void expect_result(struct test *test, const char *result)
+{
+    const struct cm_sample *sample = test->sample;
+    struct cm_place place =
+        cm_place_in_block(&sample->recordings[0].memory, sample->input.block_count, 0);
+    const char *string = cm_sample_string(sample);
+    size_t start = test->code->size;
+    if (string && cm_sample_destination(sample, 0, &place).block == CM_NONE) {
+        cm_text_printf(test->code, "    CM_EXPECT_STRING(%s", result);
+        add_string(test->code, ", ", string);
+        cm_text_put(test->code, ");\n");
+    } else {
+        expect_value(test, &place, result);
+    }
+    if (test->code->size == start)
+        cm_text_printf(test->code, "    (void)%s;\n", result);
+}
+
 static void call_and_expect(struct test *test, const char *callee)
 {
     const struct cm_sample *sample = test->sample;
@@ -299,14 +323,8 @@ static void call_and_expect(struct test *test, const char *callee)
     for (uint64_t i = 0; i < signature->parameters->count; i++)
         cm_text_printf(test->code, "%s%s", i ? ", " : "", test->names.items[i]);
     cm_text_put(test->code, ");\n");
-    if (signature->result) {
-        size_t start = test->code->size;
-        struct cm_place place =
-            cm_place_in_block(&sample->recordings[0].memory, sample->input.block_count, 0);
-        expect_value(test, &place, result);
-        if (test->code->size == start)
-            cm_text_printf(test->code, "    (void)%s;\n", result);
-    }
+    if (signature->result)
+        expect_result(test, result);
     expect_buffers(test);
 }
 
@@ -325,12 +343,6 @@ static void write_test(const struct cm_sample *sample, const char *name, const c
     cm_input_release(&test.unset);
     cm_text_release(&test.pointers);
     cm_release(test.buffers);
-}
-
-static void add_string(struct cm_text *code, const char *before, const char *string)
-{
-    cm_text_put(code, before);
-    cm_text_c_string(code, string, strlen(string));
 }
 
 static void add_line(struct cm_text *table, const char *line, size_t size)

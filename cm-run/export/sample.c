@@ -8,21 +8,36 @@
 
 #include <stdlib.h>
 
+static void decode(const char *digits, unsigned char *bytes, size_t size)
+{
+    for (size_t i = 0; i < size; i++, digits += 2)
+        bytes[i] = cm_digit_value(digits[0]) << 4 | cm_digit_value(digits[1]);
+}
+
 static void fill_block(const struct cm_sample *sample, const json_t *digits, struct cm_block *block)
 {
-    const char *next = json_string_value(digits);
-    if (!next || json_string_length(digits) != 2 * cm_block_size(block))
+    if (!json_is_string(digits) || json_string_length(digits) != 2 * cm_block_size(block))
         cm_fail("%s changed while it was being exported; run the command again",
                 sample->file->path);
-    for (uint64_t i = 0; i < cm_block_size(block); i++, next += 2)
-        block->bytes[i] = cm_digit_value(next[0]) << 4 | cm_digit_value(next[1]);
+    decode(json_string_value(digits), block->bytes, cm_block_size(block));
+}
+
+static char *read_string(const json_t *digits)
+{
+    if (!digits)
+        return NULL;
+    size_t length = json_string_length(digits) / 2;
+    char *string = CM_NEW(char, length + 1);
+    decode(json_string_value(digits), (unsigned char *)string, length);
+    return string;
 }
 
 void cm_sample_record(struct cm_sample *sample, const struct cm_observation *observation)
 {
     const struct cm_type *result = sample->file->function->signature->result;
     struct cm_recording recording = {cm_input_copy(&sample->input),
-                                     CM_NEW(uint64_t, sample->input.block_count)};
+                                     CM_NEW(uint64_t, sample->input.block_count),
+                                     read_string(json_object_get(observation->line, "string"))};
     for (uint32_t i = 0; i < sample->input.block_count; i++) {
         const json_t *block = json_array_get(json_object_get(observation->line, "blocks"), i);
         fill_block(sample, json_object_get(block, "bytes"), &recording.memory.blocks[i]);
@@ -161,6 +176,15 @@ const struct cm_field *cm_sample_member(const struct cm_sample *sample,
     return member;
 }
 
+const char *cm_sample_string(const struct cm_sample *sample)
+{
+    const char *first = sample->recordings[0].string;
+    for (size_t i = 1; first && i < sample->recording_count; i++)
+        if (!sample->recordings[i].string || strcmp(sample->recordings[i].string, first) != 0)
+            return NULL;
+    return first;
+}
+
 bool cm_sample_is_consistent(const struct cm_sample *sample)
 {
     const struct cm_input *memory = &sample->recordings[0].memory;
@@ -198,6 +222,7 @@ void cm_samples_print_omissions(const struct cm_samples *samples, FILE *stream)
         [CM_OMIT_FINDING] = "",
         [CM_OMIT_MISFIT] = " not fitting the signature",
         [CM_OMIT_NO_VALUE] = " failing a cm_assume or overrunning a buffer",
+        [CM_OMIT_NO_MEMORY] = " for which an allocation failed",
         [CM_OMIT_UNREPEATABLE] = " whose results are unrepeatable",
         [CM_OMIT_DIFFERENT] = " whose results differ between Clang and GCC",
         [CM_OMIT_UNCALLABLE] = " for functions of which GCC emits no copy",

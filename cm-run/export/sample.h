@@ -10,13 +10,15 @@
 struct cm_recording {
     struct cm_input memory;
     uint64_t *addresses; /* of the input's blocks */
+    char *string;        /* what a result of type `char *` points to, or null */
 };
 
 enum cm_omission {
     CM_EXPORTED,
     CM_OMIT_FINDING,
-    CM_OMIT_MISFIT,   /* the file does not fit the signature */
-    CM_OMIT_NO_VALUE, /* the call was rejected, or ran off a buffer */
+    CM_OMIT_MISFIT,    /* the file does not fit the signature */
+    CM_OMIT_NO_VALUE,  /* the call was rejected, or ran off a buffer */
+    CM_OMIT_NO_MEMORY, /* an allocation failed, and may succeed in a test */
     CM_OMIT_UNREPEATABLE,
     CM_OMIT_DIFFERENT,  /* between Clang and GCC */
     CM_OMIT_UNCALLABLE, /* in GCC's build */
@@ -49,6 +51,8 @@ bool cm_sample_is_consistent(const struct cm_sample *sample);
  */
 const struct cm_field *cm_sample_member(const struct cm_sample *sample,
                                         const struct cm_place *place);
+/* The string that the result points to, if it is the same in all the recordings; otherwise null. */
+const char *cm_sample_string(const struct cm_sample *sample);
 
 bool cm_is_nan(const struct cm_place *place, cm_bits bits);
 

@@ -48,6 +48,19 @@ static void add_value(struct cm_text *table, const struct cm_input *input,
     cm_text_release(&cell);
 }
 
+static void add_pointer(struct cm_text *table, const struct cm_sample *sample,
+                        const struct cm_place *result)
+{
+    const char *string = cm_sample_string(sample);
+    struct cm_text cell = {0};
+    if (string)
+        cm_text_c_string(&cell, string, strlen(string));
+    else
+        cm_text_put(&cell, cm_sample_destination(sample, 0, result).is_null ? "NULL" : "not NULL");
+    add_cell(table, cell.bytes);
+    cm_text_release(&cell);
+}
+
 /* Writes the result as if it were the one parameter of some function. */
 static void add_result(struct cm_text *table, const struct cm_sample *sample)
 {
@@ -63,7 +76,7 @@ static void add_result(struct cm_text *table, const struct cm_sample *sample)
         .kind = CM_TYPE_STRUCT, .size = type->size, .count = 1, .fields = &field};
     struct cm_block block = {&holder, 1, cm_place_bytes(memory, &result), CM_NONE, 0};
     if (cm_holds_address(type))
-        add_cell(table, cm_sample_destination(sample, 0, &result).is_null ? "NULL" : "not NULL");
+        add_pointer(table, sample, &result);
     else
         add_value(table, &(struct cm_input){&block, 1}, &field);
 }

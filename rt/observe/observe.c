@@ -51,6 +51,11 @@ static void write_bytes(const unsigned char *bytes, size_t size, struct cm_text 
 static void write_values(const struct cm_snapshot *snapshot, const struct cm_input *input,
                          struct cm_text *line)
 {
+    cm_text_printf(line, ", \"lacked_memory\": %s", snapshot->lacked_memory ? "true" : "false");
+    if (snapshot->has_string) {
+        cm_text_put(line, ", \"string\": ");
+        write_bytes((const unsigned char *)snapshot->string, strlen(snapshot->string), line);
+    }
     cm_text_put(line, ", \"result\": ");
     write_bytes(snapshot->result, snapshot->result_size, line);
     cm_text_put(line, ", \"blocks\": [");

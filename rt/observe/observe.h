@@ -22,7 +22,9 @@
  *
  * --values adds, after a return, the bytes in memory order of the result ("" for void) and of each
  * block of the input as the call left it. A pointer among them is told by the blocks' addresses.
+ * "lacked_memory" and "string", which may be absent, are as in struct cm_snapshot.
  *
+ *    "lacked_memory": false, "string": "6b6d",
  *    "result": "000000000000f03f", "blocks": [{"address": "7e00000ff8", "bytes": "00..."}]
  *
  * --watch names a file of sides' numbers, one a line. For each whose site the call reached, it adds

@@ -4,7 +4,12 @@
 
 #include "rt/exec/call.h"
 
+enum { CM_LONGEST_RESULT_STRING = 1000 };
+
 struct cm_snapshot {
+    bool lacked_memory; /* an allocation failed, perhaps only because calls have a limit */
+    bool has_string;    /* the result is a pointer to char, and a short string is there */
+    char string[CM_LONGEST_RESULT_STRING + 1];
     const unsigned char *result;
     size_t result_size;
     const unsigned char *bytes[CM_MAX_BLOCKS];

@@ -126,6 +126,25 @@ void cm_expect_null(const char *name, int is_null, int is_expected)
            is_null ? "" : "not ");
 }
 
+static void report_string(const char *label, const char *string)
+{
+    report("# %-9s %s", label, string ? "\"" : "NULL\n");
+    if (!string)
+        return;
+    for (const unsigned char *next = (const unsigned char *)string; *next; next++)
+        report(*next < ' ' ? "\\%03o" : "%c", *next);
+    report("\"\n");
+}
+
+void cm_expect_string(const char *name, const char *actual, const char *expected)
+{
+    if (actual && strcmp(actual, expected) == 0)
+        return;
+    begin_failure(name);
+    report_string("expected:", expected);
+    report_string("actual:", actual);
+}
+
 void cm_expect_pointer(const char *name, const void *actual, const char *buffer_name,
                        const void *buffer, cm_size offset)
 {

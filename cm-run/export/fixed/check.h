@@ -58,6 +58,7 @@ int cm_loop(const char *name, cm_size index, cm_size end);
 #define CM_EXPECT_UNSIGNED(actual, expected) cm_expect_integer(#actual, 0, actual, expected)
 #define CM_EXPECT_NULL(actual) cm_expect_null(#actual, !(actual), 1)
 #define CM_EXPECT_NOT_NULL(actual) cm_expect_null(#actual, !(actual), 0)
+#define CM_EXPECT_STRING(actual, expected) cm_expect_string(#actual, actual, expected)
 /* `offset` is in bytes. */
 #define CM_EXPECT_POINTER(actual, buffer, offset)                                                  \
     cm_expect_pointer(#actual, actual, #buffer, buffer, offset)
@@ -66,6 +67,7 @@ int cm_loop(const char *name, cm_size index, cm_size end);
 void cm_expect_float(const char *name, int width, const void *pair, cm_size size);
 void cm_expect_integer(const char *name, int is_signed, cm_unsigned actual, cm_unsigned expected);
 void cm_expect_null(const char *name, int is_null, int is_expected);
+void cm_expect_string(const char *name, const char *actual, const char *expected);
 void cm_expect_pointer(const char *name, const void *actual, const char *buffer_name,
                        const void *buffer, cm_size offset);
 

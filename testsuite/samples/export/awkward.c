@@ -35,6 +35,13 @@ double partisan(double x)
 #endif
 }
 
+/* It gets its memory only outside the search's allowance. */
+int greedy(double x)
+{
+    void *volatile room = malloc((size_t)x);
+    return room != NULL;
+}
+
 int main(void)
 {
     return 1;
