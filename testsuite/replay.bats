@@ -35,6 +35,19 @@ returned
  unit[0] = NULL"
 }
 
+@test "strings are shown as strings, and a long line from near its condition" {
+    cd "$BATS_TEST_TMPDIR"
+    printf 'const char *name(double x, char *out, char *same) { %100s if (x > 0) out[1] = 107; return "km"; }\n' '' >a.c
+    cm-clang a.c -o prog
+    printf 'x = 1\nout = "o"\nout = [8]\nsame = "as before"\n' >one.txt
+    run -0 cm-run replay ./prog -f name one.txt
+    equals "$(sed -n '/^branches/,$p' <<<"$output" | tr -s ' ')" 'branches, in the order first taken:
+ a.c:1:160: true | ... if (x > 0) out[1] = 107; return "km"; }
+returned
+ result = "km"
+ out = "ok"'
+}
+
 @test "the folder names the function, also from inside it" {
     cd inputs/mixed/findings
     run -0 cm-run replay "$BATS_FILE_TMPDIR/counted" one.txt

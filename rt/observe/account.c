@@ -9,7 +9,7 @@
 
 /* A source line is cut short here, and a line of values has its comment start here. */
 enum { QUOTE_LENGTH = 100, COMMENT_COLUMN = 36 };
-/* A call that fills a large buffer shows this many of its values. */
+/* A call that fills a large buffer shows this many of its values, or characters of a string. */
 enum { MOST_VALUES = 200 };
 
 static void add_indented(struct cm_text *text, const char *lines)
@@ -70,8 +70,13 @@ static void quote_line(const struct cm_account *account, uint32_t site_number)
     const char *line = source_of(function->unit, program->files[site->file]);
     for (uint32_t i = 1; i < site->line && *line; i++)
         line += strcspn(line, "\n"), line += *line == '\n';
-    line += strspn(line, " \t");
-    size_t length = strcspn(line, "\r\n");
+    size_t length = strcspn(line, "\r\n"), skipped = strspn(line, " \t");
+    bool starts_late = site->column > skipped + QUOTE_LENGTH * 3 / 4 && site->column <= length;
+    if (starts_late)
+        for (skipped = site->column - QUOTE_LENGTH / 4; (line[skipped] & 0xc0) == 0x80; skipped++)
+            continue;
+    line += skipped;
+    length -= skipped;
     if (length > QUOTE_LENGTH)
         for (length = QUOTE_LENGTH; length && (line[length] & 0xc0) == 0x80; length--)
             continue;
@@ -80,7 +85,7 @@ static void quote_line(const struct cm_account *account, uint32_t site_number)
     char *quote = cm_format("%.*s", (int)length, line);
     for (char *tab = quote; (tab = strchr(tab, '\t'));)
         *tab = ' ';
-    cm_text_printf(account->text, "  %s| ", account->palette->faint);
+    cm_text_printf(account->text, "  %s| %s", account->palette->faint, starts_late ? "..." : "");
     cm_text_printable(account->text, quote);
     cm_text_put(account->text, account->palette->reset);
     cm_release(quote);
@@ -121,6 +126,10 @@ struct listing {
     const struct cm_account *account;
     const struct cm_snapshot *snapshot;
     size_t count;
+    /* The array of char whose elements are being visited. */
+    char *array;
+    struct cm_text characters;
+    bool is_array_shown;
 };
 
 struct buffer_name {
@@ -145,7 +154,13 @@ static void add_buffer_name(const struct cm_account *account, uint32_t block)
     cm_input_visit(account->input, add_name_if_pointer, &wanted);
 }
 
-static void add_pointer(const struct listing *listing, uintptr_t address)
+static void add_string(struct cm_text *text, const char *bytes, size_t size)
+{
+    cm_text_c_string(text, bytes, size < MOST_VALUES ? size : MOST_VALUES);
+    cm_text_put(text, size > MOST_VALUES ? "..." : "");
+}
+
+static void add_pointer(const struct listing *listing, uintptr_t address, bool is_string)
 {
     const struct cm_account *account = listing->account;
     for (uint32_t i = 1; i < account->input->block_count; i++) {
@@ -158,7 +173,10 @@ static void add_pointer(const struct listing *listing, uintptr_t address)
             return;
         }
     }
-    cm_text_printf(account->text, address ? "(pointer) 0x%" PRIxPTR : "NULL", address);
+    if (is_string)
+        add_string(account->text, listing->snapshot->string, strlen(listing->snapshot->string));
+    else
+        cm_text_printf(account->text, address ? "(pointer) 0x%" PRIxPTR : "NULL", address);
 }
 
 static bool is_pointer(const struct cm_type *type)
@@ -182,7 +200,7 @@ static void add_value(struct listing *listing, const struct cm_scalar *scalar, c
         return;
     cm_text_printf(text, "  %s = ", scalar->name);
     if (is_pointer(scalar->type))
-        add_pointer(listing, (uintptr_t)bits);
+        add_pointer(listing, (uintptr_t)bits, scalar->block == 0 && listing->snapshot->has_string);
     else
         cm_scalar_write(scalar->type, scalar->width, bits, text);
     if (scalar->type->kind == CM_TYPE_FLOAT) {
@@ -193,10 +211,46 @@ static void add_value(struct listing *listing, const struct cm_scalar *scalar, c
     cm_text_put(text, "\n");
 }
 
+static void end_array(struct listing *listing)
+{
+    struct cm_text *text = listing->account->text;
+    size_t size = listing->characters.size;
+    while (size && !listing->characters.bytes[size - 1])
+        size--;
+    if (listing->is_array_shown && listing->count++ < MOST_VALUES) {
+        cm_text_printf(text, "  %s = ", listing->array);
+        add_string(text, listing->characters.bytes, size);
+        cm_text_put(text, "\n");
+    }
+    cm_release(listing->array);
+    cm_text_release(&listing->characters);
+    listing->array = NULL;
+    listing->is_array_shown = false;
+}
+
+/* The elements of an array of char make one line, which is shown if any of them is. */
+static void visit(struct listing *listing, const struct cm_scalar *scalar, cm_bits bits,
+                  bool is_shown)
+{
+    bool is_element = scalar->type->flags & CM_TYPE_CHARACTER && cm_ends_with(scalar->name, "]");
+    if (!is_element || cm_ends_with(scalar->name, "[0]"))
+        end_array(listing);
+    if (!is_element) {
+        if (is_shown)
+            add_value(listing, scalar, bits);
+        return;
+    }
+    if (!listing->array)
+        listing->array =
+            cm_format("%.*s", (int)(strrchr(scalar->name, '[') - scalar->name), scalar->name);
+    cm_text_add(&listing->characters, &(char){(char)bits}, 1);
+    listing->is_array_shown |= is_shown;
+}
+
 static void add_part_of_result(void *context, const struct cm_scalar *scalar)
 {
     struct listing *listing = context;
-    add_value(listing, scalar, load(scalar, listing->snapshot->result));
+    visit(listing, scalar, load(scalar, listing->snapshot->result), true);
 }
 
 static void add_if_changed(void *context, const struct cm_scalar *scalar)
@@ -210,8 +264,7 @@ static void add_if_changed(void *context, const struct cm_scalar *scalar)
                          : CM_NONE;
     if (child != CM_NONE)
         before = listing->snapshot->addresses[child];
-    if (scalar->block != 0 && after != before)
-        add_value(listing, scalar, after);
+    visit(listing, scalar, after, scalar->block != 0 && after != before);
 }
 
 static void add_values(const struct cm_account *account, const struct cm_snapshot *snapshot)
@@ -229,6 +282,7 @@ static void add_values(const struct cm_account *account, const struct cm_snapsho
         cm_input_release(&result);
     }
     cm_input_visit(account->input, add_if_changed, &listing);
+    end_array(&listing);
     if (listing.count > MOST_VALUES)
         cm_text_printf(account->text, "  and %zu more values\n", listing.count - MOST_VALUES);
 }

@@ -103,8 +103,9 @@ static struct job read_job(const struct cm_program *program, const struct cm_fun
     if (stat(path, &status) != 0)
         cm_fail("cannot read %s: %s", path, strerror(errno));
     if (S_ISDIR(status.st_mode))
-        cm_fail("%s is a folder; name the inputs in it, such as %s%s*.txt", path, path,
-                cm_ends_with(path, "/") ? "" : "/");
+        cm_fail("%s is a folder; name the inputs in it, such as %s%s%s*.txt", path, path,
+                cm_ends_with(path, "/") ? "" : "/",
+                access(cm_format("%s/FORMAT", path), F_OK) == 0 ? "*/" : "");
     struct job job = {path, function ? function : function_of_folder(program, path), {0}};
     struct cm_text error = {0};
     if (job.function->obstacle)
