@@ -47,7 +47,7 @@ a.c:9:15: warning: in tiny, this comparison was never false
     run -0 cm-run explain ./prog -f tiny -f helper
     equals "$(grep -c warning: <<<"$output")" 1
     contains "$output" 'a.c:10:15: note: hidden by the open branch above'
-    contains "$output" 'a.c:2:1: note: hidden by the open branch above: helper was never called'
+    contains "$output" 'a.c:2:1: note: hidden by the open branch above: no input calls helper'
     run -0 cm-run explain ./prog -f helper
     contains "$output" 'a.c:9:15: warning'
 }
@@ -58,7 +58,7 @@ a.c:9:15: warning: in tiny, this comparison was never false
     contains "$output" 'does not return: segmentation fault'
     contains "$output" 'in pick, this switch never took case 5'
     contains "$output" 'search with -f whole'
-    contains "$output" 'hidden by the function above: part was never called (2 branches)'
+    contains "$output" 'hidden by the function above: no input calls part (2 branches)'
     contains "$output" 'a.c:1: note: unused is unused and has 2 branches'
     lacks "$output" infeasible
 }
@@ -70,6 +70,25 @@ a.c:9:15: warning: in tiny, this comparison was never false
     run -0 cm-run explain ./prog
     contains "$output" 'f.c:1:45: warning: in f, this comparison was never true'
     contains "$output" 'f.c:1:65: warning: in f, this value was never nonzero'
+    contains "$output" 'value:        0'
+    equals "$(grep -c compared: <<<"$output")" 1
+}
+
+@test "what only cm_setup runs is not called open, and a tie goes to the function's own input" {
+    cd "$BATS_TEST_TMPDIR"
+    cat >f.c <<'C'
+double table[4];
+static void fill(void) { for (int i = 0; i < 4; i++) table[i] = i; }
+void cm_setup(void) { fill(); }
+int inner(double x);
+int a_caller(double y) { return inner(y); }
+int inner(double x) { if (table[1] > 2) return 1; return 0; }
+C
+    cm-clang f.c -o prog && ./prog -q --calls 100
+    run -0 cm-run explain ./prog
+    contains "$output" 'closest:      corpus/inner/'
+    contains "$output" 'Not counted: 2 branches that only cm_setup runs'
+    contains "$output" 'Open: 1 of 2 branches.'
 }
 
 @test "it goes by the corpus as it is now, with or without report.json" {

@@ -77,7 +77,16 @@ static cm_bits bits_member(const json_t *object, const char *name)
     return bits;
 }
 
-/* The corpus's own inputs come first, and so win a tie. */
+/* A tie goes to an input whose arguments are the function's own, and then to a stored one. */
+static bool is_better(const struct cm_approach *offer, const struct cm_approach *best)
+{
+    if (offer->distance != best->distance)
+        return offer->distance < best->distance;
+    if (offer->is_direct != best->is_direct)
+        return offer->is_direct;
+    return offer->is_stored && !best->is_stored;
+}
+
 static void consider(struct cm_approach *best, struct cm_approach offer, const json_t *visit)
 {
     offer.left = bits_member(visit, "left");
@@ -88,7 +97,7 @@ static void consider(struct cm_approach *best, struct cm_approach offer, const j
     offer.is_stateful = best->is_stateful;
     offer.visitors = best->visitors;
     offer.operands_vary = best->operands_vary;
-    if (!best->file || offer.distance < best->distance)
+    if (!best->file || is_better(&offer, best))
         *best = offer;
 }
 
@@ -108,6 +117,7 @@ static struct cm_observation *watch(const struct cm_target *target, const struct
 static void consider_all(const struct inquiry *inquiry, const struct cm_observation *observations,
                          size_t stored_count)
 {
+    const struct cm_program *program = inquiry->program;
     for (size_t i = 0; i < inquiry->files.count; i++) {
         const json_t *visits = json_object_get(observations[i].line, "visits");
         struct cm_approach offer = {.file = &inquiry->files.items[i],
@@ -115,8 +125,10 @@ static void consider_all(const struct inquiry *inquiry, const struct cm_observat
                                     .is_stored = i < stored_count};
         for (size_t j = 0; j < json_array_size(visits); j++) {
             const json_t *visit = json_array_get(visits, j);
-            consider(inquiry->by_side[json_integer_value(json_object_get(visit, "side"))], offer,
-                     visit);
+            json_int_t side = json_integer_value(json_object_get(visit, "side"));
+            uint32_t owner = program->site_function[program->side_site[side]];
+            offer.is_direct = offer.file->function == &program->functions[owner];
+            consider(inquiry->by_side[side], offer, visit);
         }
     }
 }

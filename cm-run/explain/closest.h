@@ -8,6 +8,7 @@ struct cm_approach {
     const struct cm_input_file *file; /* null if no input reaches the condition again */
     const struct cm_observation *observation;
     bool is_stored;   /* in the corpus; otherwise the search only noted it in report.json */
+    bool is_direct;   /* an input of the condition's own function */
     bool is_stateful; /* the search saw the side taken, but only after other calls */
     cm_bits left, right;
     double distance; /* 0 if it takes the side */

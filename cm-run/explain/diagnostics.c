@@ -45,10 +45,20 @@ static void add_label(const char *label, struct cm_text *text)
     cm_text_printf(text, "  %-*s", LABEL_WIDTH - 2, label);
 }
 
-static void add_comparison(const struct cm_site *site, const struct cm_approach *approach,
-                           struct cm_text *text)
+/* `if (n)` is compiled as `n != 0`. */
+static bool is_bare_number(const struct cm_program *program, const struct cm_site *site,
+                           const struct cm_approach *approach)
 {
     const char *relation = cm_operator_wording(site);
+    return relation && strcmp(relation, "!=") == 0 && approach->file && approach->right == 0 &&
+           !cm_source_has(program->files[site->file], site->line, site->column, relation);
+}
+
+static void add_comparison(const struct cm_program *program, const struct cm_site *site,
+                           const struct cm_approach *approach, struct cm_text *text)
+{
+    const char *relation =
+        is_bare_number(program, site, approach) ? NULL : cm_operator_wording(site);
     add_label(relation ? "compared:" : "value:", text);
     cm_operand_write(site, approach->left, text);
     if (relation) {
@@ -133,9 +143,7 @@ static void add_missing(const struct cm_program *program, const struct cm_cause 
     const struct cm_site *site = &program->sites[cause->site];
     uint32_t side = cause->side - site->first_side;
     const char *relation = cm_operator_wording(site);
-    /* `if (n)` is compiled as `n != 0`. */
-    if (relation && strcmp(relation, "!=") == 0 && approach->file && approach->right == 0 &&
-        !cm_source_has(program->files[site->file], site->line, site->column, relation)) {
+    if (is_bare_number(program, site, approach)) {
         cm_text_put(text, side ? "this value was never nonzero" : "this value was never zero");
         return;
     }
@@ -161,7 +169,7 @@ static void add_side(const struct cm_program *program, const struct cm_cause *ca
     end_site(program, site, text);
     if (!approach->file)
         return;
-    add_comparison(site, approach, text);
+    add_comparison(program, site, approach, text);
     add_input(approach, text);
     add_obstacle(approach, text);
 }
@@ -185,9 +193,9 @@ static void add_uncalled(const struct cm_function *function, const struct cm_cau
     if (function != cause->function)
         cm_text_printf(text, "hidden by the %s above: ",
                        cause->kind == CM_CAUSE_FUNCTION ? "function" : "open branch");
+    cm_text_put(text, "no input calls ");
     cm_text_printable(text, function->name);
-    cm_text_printf(text, " was never called (%s)\n",
-                   cm_figure_count(function->branch_count, "branch").text);
+    cm_text_printf(text, " (%s)\n", cm_figure_count(function->branch_count, "branch").text);
     cm_source_quote(function->file, function->line, 0, text);
 }
 
@@ -198,6 +206,9 @@ static void add_function(const struct cm_cause *cause, struct cm_text *text)
     add_label("because:", text);
     if (function->obstacle) {
         cm_text_printf(text, "it cannot be searched: %s\n", function->obstacle);
+        if (function->signature && function->signature->obstacle)
+            cm_text_printf(text, "%*sthe search's --list outlines a wrapper for it\n", LABEL_WIDTH,
+                           "");
     } else if (function->is_default_entry) {
         cm_text_put(text, "the corpus has no input for it that runs\n");
     } else {

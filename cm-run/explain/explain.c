@@ -6,6 +6,7 @@
 #include "rt/report/figures.h"
 
 #include <stdio.h>
+#include <string.h>
 
 struct settings {
     struct cm_selection selection;
@@ -48,6 +49,43 @@ static bool *choose(const struct cm_target *target, const struct cm_selection *s
     return is_chosen;
 }
 
+static void mark_reach(const struct cm_program *program, const struct cm_function *start,
+                       bool *marks, bool mark)
+{
+    size_t count;
+    uint32_t *reached = cm_program_reach(program, start, false, &count);
+    for (size_t i = 0; i < count; i++)
+        marks[reached[i]] = mark;
+    cm_release(reached);
+}
+
+/* cm_setup runs before the probes are on, so nothing is known of the functions that only it calls.
+ * Returns the number of their branches that were chosen. */
+static size_t drop_setup(const struct cm_program *program, const struct cm_input_files *files,
+                         bool *is_chosen)
+{
+    if (!program->harness->setup)
+        return 0;
+    bool *is_setup = CM_NEW(bool, program->function_count);
+    const struct cm_function *end = program->functions + program->function_count;
+    size_t branches = 0;
+    for (const struct cm_function *function = program->functions; function < end; function++)
+        if (strcmp(function->symbol, "cm_setup") == 0)
+            mark_reach(program, function, is_setup, true);
+    for (const struct cm_function *function = program->functions; function < end; function++)
+        if (function->is_default_entry)
+            mark_reach(program, function, is_setup, false);
+    for (size_t i = 0; i < files->count; i++)
+        if (i == 0 || files->items[i].function != files->items[i - 1].function)
+            mark_reach(program, files->items[i].function, is_setup, false);
+    for (uint32_t i = 0; i < program->function_count; i++) {
+        branches += is_setup[i] && is_chosen[i] ? program->functions[i].branch_count : 0;
+        is_chosen[i] &= !is_setup[i];
+    }
+    cm_release(is_setup);
+    return branches;
+}
+
 static void add_summary(const struct cm_causes *causes, const char *corpus, struct cm_text *text)
 {
     size_t hidden = 0, open = causes->branches - causes->covered;
@@ -58,7 +96,7 @@ static void add_summary(const struct cm_causes *causes, const char *corpus, stru
     if (hidden)
         cm_text_printf(text, "; %zu hidden by others", hidden);
     if (causes->uncalled)
-        cm_text_printf(text, "; %zu in functions that were never called", causes->uncalled);
+        cm_text_printf(text, "; %zu in functions that no input calls", causes->uncalled);
     cm_text_put(text, ".\n");
     if (open)
         cm_text_printf(text,
@@ -71,9 +109,10 @@ static void explain(const struct cm_target *target, const char *corpus,
                     const struct settings *settings)
 {
     const struct cm_program *program = target->program;
-    const bool *is_chosen = choose(target, &settings->selection);
+    bool *is_chosen = choose(target, &settings->selection);
     struct cm_input_files files =
         cm_input_files_except(target, corpus, &settings->selection.unwanted);
+    size_t in_setup = drop_setup(program, &files, is_chosen);
     const struct cm_observation *observations =
         cm_target_observe(target, &files, settings->no_sandbox);
     struct cm_causes causes = cm_causes_find(program, is_chosen, observations, files.count);
@@ -84,6 +123,10 @@ static void explain(const struct cm_target *target, const char *corpus,
     for (size_t i = 0; i < causes.count; i++)
         cm_cause_describe(program, guards, &causes.items[i], &approaches[i], &text);
     cm_unused_describe(target, &settings->selection, &text);
+    if (in_setup)
+        cm_text_printf(&text,
+                       "Not counted: %s that only cm_setup runs; 'cm-run cover' measures those.\n",
+                       cm_figure_count(in_setup, "branch").text);
     add_summary(&causes, corpus, &text);
     fputs(text.bytes, stdout);
     cm_text_release(&text);
