@@ -205,6 +205,15 @@ on_terminal() {
     equals "${lines[-1]}" "Next: cm-run cover ./library 'my corpus'"
 }
 
+@test "findings after the two sides of one condition are told apart" {
+    cd "$BATS_TEST_TMPDIR"
+    echo 'int f(double x) { if (x > 0) return *(volatile int *)8; return *(volatile int *)16; }' >f.c
+    cm-clang f.c -o twins
+    run -0 ./twins -q --calls 100
+    grep -q 'f.c:1:25: crash in f: .*, after true$' <<<"$output"
+    grep -q 'f.c:1:25: crash in f: .*, after false$' <<<"$output"
+}
+
 @test "the summary counts archive members that the link left out" {
     cm-clang -c "$SAMPLES/cli/library.c"
     ar rc libunused.a library.o

@@ -1,6 +1,7 @@
 #include "rt/report/summary.h"
 
 #include "rt/report/figures.h"
+#include "rt/report/wording.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -27,8 +28,26 @@ static void write_location(struct cm_page *page, struct cm_location location)
         cm_text_printf(&page->text, ":%u", location.column);
 }
 
+/* Findings of one kind after two sides of a condition would otherwise read the same. */
+static void write_side_if_needed(const struct cm_program *program, const struct cm_row *row,
+                                 const struct cm_finding *finding, struct cm_page *page)
+{
+    if (finding->place == CM_NONE)
+        return;
+    const struct cm_site *site = &program->sites[program->side_site[finding->place]];
+    for (const struct cm_finding *other = row->findings; other < row->findings + row->finding_count;
+         other++)
+        if (other != finding && other->kind == finding->kind &&
+            other->place - site->first_side < site->side_count) {
+            cm_text_put(&page->text, ", after ");
+            cm_side_wording(site, program->cases, finding->place - site->first_side, &page->text);
+            return;
+        }
+}
+
 static void write_finding(const struct cm_program *program, const struct cm_function *entry,
-                          const struct cm_finding *finding, struct cm_page *page)
+                          const struct cm_row *row, const struct cm_finding *finding,
+                          struct cm_page *page)
 {
     cm_text_put(&page->text, "  ");
     write_location(page, cm_place_location(program, entry, finding->place));
@@ -36,6 +55,7 @@ static void write_finding(const struct cm_program *program, const struct cm_func
                    page->palette->reset);
     cm_text_printable(&page->text, entry->name);
     cm_detail_write(finding->kind, finding->detail, &page->text);
+    write_side_if_needed(program, row, finding, page);
     cm_text_printf(&page->text, "\n    %s", page->palette->faint);
     cm_text_printable(&page->text, finding->path);
     cm_text_printf(&page->text, "%s\n", page->palette->reset);
@@ -47,13 +67,15 @@ static void write_findings(const struct cm_results *results, size_t count, struc
     size_t shown = 0;
     if (count == 0)
         return;
-    write_heading(page, page->palette->red, "Findings, each at the last probe passed");
+    write_heading(page, page->palette->red,
+                  "Findings, each at the last condition that the call passed");
     for (uint32_t i = 0; i < program->function_count; i++)
         for (size_t j = 0; j < results->rows[i].finding_count; j++) {
             if (page->height && count > SCREEN_FINDINGS &&
                 (j == SCREEN_FINDINGS_EACH || shown == SCREEN_FINDINGS))
                 break;
-            write_finding(program, &program->functions[i], &results->rows[i].findings[j], page);
+            write_finding(program, &program->functions[i], &results->rows[i],
+                          &results->rows[i].findings[j], page);
             shown++;
         }
     if (shown < count)
