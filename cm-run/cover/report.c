@@ -117,7 +117,8 @@ static void add_unconfirmed(struct functions functions, struct cm_text *text)
         cm_text_put(text,
                     "The usual cause is undefined or unspecified behaviour, such as a float "
                     "that does not fit\nits integer. -fsanitize=undefined,float-cast-overflow "
-                    "turns much of it into findings.\n\n");
+                    "turns much of it into findings.\nAnother is a header that tests __GNUC__ or "
+                    "__clang__, so that the two compile different code.\n\n");
 }
 
 /* What only GCC emits in C++ is mostly its own invention; _ZL marks a static function. */
