@@ -139,6 +139,26 @@ Left out 1 input whose results differ between Clang and GCC: partisan"
 # actual:   "less\012"'
 }
 
+@test "a program that chooses a decimal comma changes no input, table or report" {
+    put comma.txt LC_NUMERIC 'decimal_point ","' 'thousands_sep "."' 'grouping 3' 'END LC_NUMERIC'
+    localedef -c -i comma.txt "$PWD/comma" 2>/dev/null || [ -e comma/LC_NUMERIC ] ||
+        skip 'no locale can be made here'
+    put a.c '#include <locale.h>' '#include <stdlib.h>' \
+        '__attribute__((constructor)) static void start(void) { if (!setlocale(LC_NUMERIC, "comma")) abort(); }' \
+        'double half(double x) { return x == 2.5 ? x / 2 : 0; }'
+    cm-clang a.c -o prog
+    export LOCPATH=$PWD
+    put corpus/half/a.txt 'x = 2.5'
+    run -0 ./prog -q --json
+    equals "$(jq -c '.totals | [.covered, .new_inputs]' <<<"$output")" '[2,1]'
+    run -0 cm-run export ./prog -o - --format csv
+    contains "$output" 'a.txt,returned,2.5,1.25,'
+    cm-run export ./prog -o tests
+    sed -i 's|x / 2|x / 4|' a.c
+    run -2 make -s -C tests check
+    contains "$output" '# actual:   0.625  bits'
+}
+
 @test "raw gives each input's argument bytes" {
     run -0 cm-run export "$PROJECT/prog" "$PROJECT/corpus" -o seeds --format raw -f 'turn' -f advance -f identity -x 'i*'
     equals "$(cd seeds && echo ./*/*)" "./advance/a.bin ./turn/a.bin ./turn/b.bin"

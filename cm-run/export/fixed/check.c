@@ -198,6 +198,15 @@ static long double magnitude_of(const struct number *number)
     return value;
 }
 
+/* The code under test may have chosen a locale with another decimal point. */
+static void report_decimal(int digits, long double magnitude)
+{
+    char text[64];
+    snprintf(text, sizeof text, "%.*Lg", digits, magnitude);
+    size_t whole = strspn(text, "0123456789"), point = strcspn(text + whole, "0123456789e");
+    report("%.*s%s%s", (int)whole, text, point ? "." : "", text + whole + point);
+}
+
 static void report_float(const char *label, const struct number *number)
 {
     int digits = number->width == 16 ? 5 : number->width == 32 ? 9 : number->width == 64 ? 17 : 21;
@@ -205,7 +214,7 @@ static void report_float(const char *label, const struct number *number)
     if (number->rank >= number->infinity)
         report(number->rank == number->infinity ? "inf" : "nan");
     else
-        report("%.*Lg", digits, magnitude_of(number));
+        report_decimal(digits, magnitude_of(number));
     report("  bits(0x");
     for (int shift = number->width - 4; shift >= 0; shift -= 4)
         report("%x", (unsigned)(number->bits >> shift & 15));
