@@ -139,7 +139,7 @@ void cm_unreferenced_describe(const struct cm_figures *figures, struct cm_text *
             continue;
         if (count++ == 0)
             cm_text_put(text, "Clang emits no static function that nothing refers to, so no input "
-                              "can reach these,\nbut gcov counts them:\n");
+                              "can reach\nthese, but gcov counts them:\n");
         if (count > ROWS_SHOWN)
             continue;
         add_place(function->file, function->line, text);
