@@ -212,6 +212,8 @@ on_terminal() {
     run -0 ./twins -q --calls 100
     grep -q 'f.c:1:25: crash in f: .*, after true$' <<<"$output"
     grep -q 'f.c:1:25: crash in f: .*, after false$' <<<"$output"
+    contains "$output" 'To see one happen: cm-run replay ./twins FILE'
+    lacks "$output" --no-sandbox
 }
 
 @test "the summary counts archive members that the link left out" {

@@ -63,6 +63,17 @@ library_source() {
     equals "$(ls -A scratch)" ''
 }
 
+@test "the commands that a library's search suggests can be run" {
+    library_source
+    echo 'double apply(double (*f)(double), double x) { return f(x); }' >>f.c
+    cm-clang -c f.c
+    ar rc libf.a f.o
+    run -0 cm-run search libf.a
+    contains "$output" 'For the remedy: cm-run search libf.a --list'
+    run -2 cm-run search libf.a -f apply
+    contains "$output" "'cm-run search libf.a --list'"
+}
+
 @test "a library's other needs come from -l or LDLIBS" {
     echo 'double other(double x) { return x; }' | gcc -c -x c - -o other.o
     ar rc libother.a other.o

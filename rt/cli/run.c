@@ -12,6 +12,7 @@
 #include "rt/supervisor/supervisor.h"
 
 #include <errno.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static void print(const struct cm_text *text)
@@ -58,10 +59,11 @@ static struct cm_ledger search(const struct cm_plan *plan, const struct cm_setti
 }
 
 static void report(const struct cm_results *results, const struct cm_settings *settings,
-                   const char *path)
+                   const char *path, const char *command)
 {
     struct cm_invocation invocation = {
         .program = path,
+        .command = command,
         .corpus = settings->corpus,
         .engine = cm_engine_name(settings->search.engine),
         .seed = settings->search.seed,
@@ -93,11 +95,21 @@ static _Noreturn void conclude(const struct cm_ledger *ledger, const struct cm_s
     cm_exit(CM_EXIT_DONE);
 }
 
+/* cm-run starts the executable that it links from a library under the library's name. */
+static bool names_another_file(const char *path)
+{
+    struct stat named, own;
+    return stat(path, &named) == 0 && stat("/proc/self/exe", &own) == 0 &&
+           (named.st_dev != own.st_dev || named.st_ino != own.st_ino);
+}
+
 static char *command_for(const struct cm_program *program, const char *path)
 {
     struct cm_text command = {0};
+    bool needs_cm_run = names_another_file(path);
+    cm_text_put(&command, needs_cm_run ? "cm-run search " : "");
     cm_text_shell(&command, path);
-    cm_text_put(&command, program->harness->has_main ? " --cm" : "");
+    cm_text_put(&command, program->harness->has_main && !needs_cm_run ? " --cm" : "");
     return command.bytes;
 }
 
@@ -119,6 +131,6 @@ void cm_run_search(const struct cm_program *program, const char *path, int count
         cm_exit(CM_EXIT_DONE);
     }
     struct cm_ledger ledger = search(&plan, &settings);
-    report(&ledger.results, &settings, path);
+    report(&ledger.results, &settings, path, command);
     conclude(&ledger, &settings);
 }

@@ -62,7 +62,7 @@ void cm_pattern_refuse(const char *option, const char *pattern, const struct cm_
         cm_suggestion_offer(&suggestion, cm_base_name(functions[i].file));
     cm_fail("%s '%s' matches no function or source file%s", option, pattern,
             suggestion.best ? cm_suggestion_question(&suggestion)
-                            : "; the program's '--cm --list' shows them all");
+                            : "; a search's --list shows them all");
 }
 
 static void choose(const char *option, const char *pattern, enum cm_choice choice,

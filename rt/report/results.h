@@ -54,7 +54,8 @@ struct cm_totals {
 
 /* How the run was started, for what the reports say about it. */
 struct cm_invocation {
-    const char *program; /* a path that runs it */
+    const char *program; /* its name for cm-run */
+    const char *command; /* shell words that search it, and take options */
     const char *corpus;
     const char *engine;
     uint64_t seed;

@@ -61,7 +61,27 @@ static void write_finding(const struct cm_program *program, const struct cm_func
     cm_text_printf(&page->text, "%s\n", page->palette->reset);
 }
 
-static void write_findings(const struct cm_results *results, size_t count, struct cm_page *page)
+static bool has_blocked_call(const struct cm_results *results)
+{
+    for (uint32_t i = 0; i < results->program->function_count; i++)
+        for (size_t j = 0; j < results->rows[i].finding_count; j++)
+            if (results->rows[i].findings[j].kind == CM_BLOCKED)
+                return true;
+    return false;
+}
+
+static void write_advice(const struct cm_results *results, const struct cm_invocation *invocation,
+                         struct cm_page *page)
+{
+    if (has_blocked_call(results))
+        cm_text_put(&page->text, "  To allow the calls that were blocked: --no-sandbox\n");
+    cm_text_put(&page->text, "  To see one happen: cm-run replay ");
+    cm_text_shell(&page->text, invocation->program);
+    cm_text_put(&page->text, " FILE\n\n");
+}
+
+static void write_findings(const struct cm_results *results, const struct cm_invocation *invocation,
+                           size_t count, struct cm_page *page)
 {
     const struct cm_program *program = results->program;
     size_t shown = 0;
@@ -80,7 +100,7 @@ static void write_findings(const struct cm_results *results, size_t count, struc
         }
     if (shown < count)
         cm_text_printf(&page->text, "  ... and %zu more" CM_SEE_ALL "\n", count - shown);
-    cm_text_put(&page->text, "\n");
+    write_advice(results, invocation, page);
 }
 
 static void write_remark(struct cm_page *page, const struct cm_function *function,
@@ -123,9 +143,7 @@ static void write_skipped(const struct cm_results *results, const struct cm_invo
         return;
     if (count > SHOWN_SKIPPED)
         cm_text_printf(&page->text, "  ... and %zu more\n", count - SHOWN_SKIPPED);
-    cm_text_put(&page->text, "  For the remedy: ");
-    cm_text_shell(&page->text, invocation->program);
-    cm_text_put(&page->text, " --cm --list\n\n");
+    cm_text_printf(&page->text, "  For the remedy: %s --list\n\n", invocation->command);
 }
 
 static void write_left_out(uint32_t members, struct cm_page *page)
@@ -197,7 +215,7 @@ void cm_summary_write(const struct cm_results *results, const struct cm_invocati
                       struct cm_page *page)
 {
     struct cm_totals totals = cm_results_total(results);
-    write_findings(results, totals.findings, page);
+    write_findings(results, invocation, totals.findings, page);
     write_errors(results, page);
     write_skipped(results, invocation, page);
     write_left_out(results->program->harness->members_left_out, page);
