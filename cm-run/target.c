@@ -167,7 +167,7 @@ static const char *file_change(const struct cm_file *file)
     return change;
 }
 
-const char *cm_sources_change(const struct cm_target *target)
+static const char *find_change(const struct cm_target *target)
 {
     const struct cm_program *program = target->program;
     for (uint32_t i = 0; i < program->unit_count; i++) {
@@ -184,7 +184,7 @@ const char *cm_sources_change(const struct cm_target *target)
 
 void cm_sources_check(const struct cm_target *target)
 {
-    const char *change = cm_sources_change(target);
+    const char *change = find_change(target);
     if (change)
         cm_fail("%s; rebuild with cm-clang and try again (the corpus stays valid)", change);
 }

@@ -36,9 +36,7 @@ static inline struct cm_names cm_function_names(const struct cm_function *functi
 enum cm_choice *cm_target_select(const struct cm_target *target,
                                  const struct cm_selection *selection);
 
-/* Tells of a recorded source or header that has changed or gone since the build; null if none. */
-const char *cm_sources_change(const struct cm_target *target);
-/* Fails if there is one. */
+/* Fails if a recorded source or header has changed or gone since the build. */
 void cm_sources_check(const struct cm_target *target);
 
 #endif

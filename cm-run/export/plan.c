@@ -8,7 +8,8 @@
 #include <ctype.h>
 #include <errno.h>
 
-bool cm_needs_source(const struct cm_function *function)
+/* Whether only a file that includes the function's source can call it. */
+static bool needs_source(const struct cm_function *function)
 {
     return function->flags & (CM_FUNCTION_STATIC | CM_FUNCTION_INLINE);
 }
@@ -37,7 +38,7 @@ char *cm_identifier(const char *name)
 
 char *cm_tested_symbol(const struct cm_function *function)
 {
-    if (!cm_needs_source(function))
+    if (!needs_source(function))
         return cm_duplicate_string(function->symbol);
     return cm_format("cm_static_%s", cm_identifier(function->key));
 }
@@ -79,7 +80,7 @@ static void add_sample(struct cm_plan *plan, const struct cm_sample *sample)
     struct cm_planned_source *source = plan->sources;
     while (source->built->unit != function->unit)
         source++;
-    struct cm_group *group = cm_needs_source(function) ? &source->included : &source->exported;
+    struct cm_group *group = needs_source(function) ? &source->included : &source->exported;
     CM_APPEND(group->samples, group->count, sample);
 }
 

@@ -26,8 +26,6 @@ struct cm_plan {
 
 struct cm_plan cm_plan_make(struct cm_rebuild *rebuild, const struct cm_samples *samples);
 
-/* Whether only a file that includes the function's source can call it. */
-bool cm_needs_source(const struct cm_function *function);
 /* Whether an #include can spell the source's path. */
 bool cm_is_includable(const struct cm_plan *plan, const struct cm_planned_source *source);
 /* A new string of letters, digits and underscores. Different names give different ones. */

@@ -37,17 +37,13 @@ size_t cm_terminal_height(int descriptor)
     return size_of(descriptor).ws_row;
 }
 
+/* The columns that UTF-8 takes, at one for each character. */
 static size_t width_of(const char *bytes, size_t size)
 {
     size_t width = 0;
     for (size_t i = 0; i < size; i++)
         width += (bytes[i] & 0xc0) != 0x80;
     return width;
-}
-
-size_t cm_text_width(const char *string)
-{
-    return width_of(string, strlen(string));
 }
 
 void cm_text_printable(struct cm_text *text, const char *string)
@@ -62,7 +58,7 @@ void cm_text_printable(struct cm_text *text, const char *string)
 size_t cm_column_widen(size_t width, const char *name, size_t screen_width)
 {
     enum { OTHER_COLUMNS = 48, ALWAYS_FITS = 24, NEVER_FITS = 100 };
-    size_t used = cm_text_width(name);
+    size_t used = width_of(name, strlen(name));
     bool fits = used <= ALWAYS_FITS ||
                 (used < NEVER_FITS && (!screen_width || used + OTHER_COLUMNS <= screen_width));
     return fits && used > width ? used : width;
@@ -70,7 +66,7 @@ size_t cm_column_widen(size_t width, const char *name, size_t screen_width)
 
 void cm_text_first_cell(struct cm_text *text, const char *name, size_t width)
 {
-    size_t used = cm_text_width(name);
+    size_t used = width_of(name, strlen(name));
     cm_text_printable(text, name);
     cm_text_printf(text, "%s%*s", used > width ? "\n" : "",
                    (int)(used > width ? width : width - used), "");

@@ -17,8 +17,6 @@ const struct cm_palette *cm_palette_for(int descriptor);
 size_t cm_terminal_width(int descriptor);
 size_t cm_terminal_height(int descriptor);
 
-/* The columns that a UTF-8 string takes, at one for each character. */
-size_t cm_text_width(const char *string);
 /* Adds a name of the user's, with `?` for each control character. */
 void cm_text_printable(struct cm_text *text, const char *string);
 /* The width of a table's first column, which was `width`, once it holds `name` too. It stays the
