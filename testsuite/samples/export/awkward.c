@@ -38,7 +38,8 @@ double partisan(double x)
 /* It gets its memory only outside the search's allowance. */
 int greedy(double x)
 {
-    void *volatile room = malloc((size_t)x);
+    static void *volatile room;
+    room = malloc((size_t)x);
     return room != NULL;
 }
 
