@@ -133,8 +133,21 @@ static void consider_all(const struct inquiry *inquiry, const struct cm_observat
     }
 }
 
+static bool reaches_cause(const struct inquiry *inquiry, const struct cm_observation *observation)
+{
+    const struct cm_program *program = inquiry->program;
+    for (size_t i = 0; i < observation->side_count; i++) {
+        const struct cm_site *site = &program->sites[program->side_site[observation->sides[i]]];
+        for (uint32_t j = 0; j < site->side_count; j++)
+            if (inquiry->by_side[site->first_side + j])
+                return true;
+    }
+    return false;
+}
+
 struct cm_approach *cm_approaches_find(const struct cm_target *target, const char *corpus,
                                        const struct cm_input_files *stored,
+                                       const struct cm_observation *observations,
                                        const struct cm_causes *causes, bool no_sandbox)
 {
     const struct cm_program *program = target->program;
@@ -144,16 +157,18 @@ struct cm_approach *cm_approaches_find(const struct cm_target *target, const cha
     for (uint32_t i = 0; i < program->function_count; i++)
         *cm_map_place(&inquiry.functions, CM_STRING_KEY(program->functions[i].key)) =
             &program->functions[i];
-    for (size_t i = 0; i < stored->count; i++) {
-        const struct cm_function *entry = stored->items[i].function;
-        *cm_map_place(&inquiry.entries, CM_STRING_KEY(entry->key)) = (void *)entry;
-        CM_APPEND(inquiry.files.items, inquiry.files.count, stored->items[i]);
-    }
     for (size_t i = 0; i < causes->count; i++)
         if (causes->items[i].kind == CM_CAUSE_SIDE)
             inquiry.by_side[causes->items[i].side] = &approaches[i];
+    for (size_t i = 0; i < stored->count; i++) {
+        const struct cm_function *entry = stored->items[i].function;
+        *cm_map_place(&inquiry.entries, CM_STRING_KEY(entry->key)) = (void *)entry;
+        if (reaches_cause(&inquiry, &observations[i]))
+            CM_APPEND(inquiry.files.items, inquiry.files.count, stored->items[i]);
+    }
+    size_t stored_count = inquiry.files.count;
     add_noted_inputs(&inquiry, corpus);
-    consider_all(&inquiry, watch(target, causes, &inquiry.files, no_sandbox), stored->count);
+    consider_all(&inquiry, watch(target, causes, &inquiry.files, no_sandbox), stored_count);
     cm_release(inquiry.by_side);
     cm_map_release(&inquiry.functions);
     cm_map_release(&inquiry.entries);

@@ -16,10 +16,11 @@ struct cm_approach {
     bool operands_vary;
 };
 
-/* Runs the corpus's inputs, and those that report.json notes, so that nothing shown is stale.
- * Returns an approach for each cause. */
+/* Runs the stored inputs that were observed to reach a cause, and those that report.json notes, so
+ * that nothing shown is stale. Returns an approach for each cause. */
 struct cm_approach *cm_approaches_find(const struct cm_target *target, const char *corpus,
                                        const struct cm_input_files *stored,
+                                       const struct cm_observation *observations,
                                        const struct cm_causes *causes, bool no_sandbox);
 
 #endif

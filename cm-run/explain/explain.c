@@ -117,7 +117,7 @@ static void explain(const struct cm_target *target, const char *corpus,
         cm_target_observe(target, &files, settings->no_sandbox);
     struct cm_causes causes = cm_causes_find(program, is_chosen, observations, files.count);
     const struct cm_approach *approaches =
-        cm_approaches_find(target, corpus, &files, &causes, settings->no_sandbox);
+        cm_approaches_find(target, corpus, &files, observations, &causes, settings->no_sandbox);
     const uint32_t *guards = cm_guards_find(program);
     struct cm_text text = {0};
     for (size_t i = 0; i < causes.count; i++)
