@@ -115,17 +115,6 @@ static LLVMValueRef build_call(const struct prober *prober, const struct site *s
     return call;
 }
 
-/* An ordered test of integers is left alone where it is a branch, so that the optimiser still knows
- * how often a loop runs. */
-static bool is_steered(const struct site *site)
-{
-    const struct cm_site *facts = &site->facts;
-    if (!site->truth || facts->operands == CM_OPERANDS_POINTER || facts->flags & CM_SITE_BOOLEAN)
-        return false;
-    return facts->operands == CM_OPERANDS_FLOAT || facts->kind == CM_SITE_FLAG ||
-           is_equality(facts->predicate);
-}
-
 /* A comparison that inlining makes constant is not steered, so that the calls it guards still
  * vanish: they may be to functions that do not exist. The test for that keeps the optimiser from
  * splitting loops, so an exported function that calls nothing goes without it. */
@@ -166,7 +155,7 @@ static LLVMValueRef emit_group(const struct prober *prober, const struct site *f
 {
     LLVMBasicBlockRef before = LLVMGetInstructionParent(anchor);
     LLVMBasicBlockRef rare = insert_rare_block(prober->is_live, anchor);
-    LLVMValueRef phi = is_steered(site) ? divert_truth(prober, site, anchor) : NULL;
+    LLVMValueRef phi = cm_is_steerable(&site->facts) ? divert_truth(prober, site, anchor) : NULL;
     position_before(prober, LLVMGetBasicBlockTerminator(rare),
                     LLVMInstructionGetDebugLoc(site->located ? site->located : anchor));
     for (; first < site; first++)
