@@ -43,8 +43,8 @@ static void add_placeholder_main(struct cm_arguments *inputs)
     cm_release(path);
 }
 
-/* The runtime starts from the C library's call of main. */
-static bool starts_in_c_library(const char *path)
+/* Whether any symbol of the file passes the test. */
+static bool has_symbol(const char *path, bool (*test)(const struct cm_symbol *symbol))
 {
     struct cm_binary binary;
     size_t count;
@@ -53,10 +53,21 @@ static bool starts_in_c_library(const char *path)
         return false;
     struct cm_symbol *symbols = cm_binary_symbols(&binary, &count);
     for (size_t i = 0; i < count; i++)
-        found |= cm_starts_with(symbols[i].name, "__libc_start_main");
+        found |= test(&symbols[i]);
     cm_release(symbols);
     cm_binary_close(&binary);
     return found;
+}
+
+/* The runtime starts from the C library's call of main. */
+static bool is_caller_of_main(const struct cm_symbol *symbol)
+{
+    return cm_starts_with(symbol->name, "__libc_start_main");
+}
+
+static bool is_main(const struct cm_symbol *symbol)
+{
+    return symbol->is_defined && !symbol->is_local && strcmp(symbol->name, "main") == 0;
 }
 
 static bool blame(struct job *job, const struct cm_process *run)
@@ -72,7 +83,7 @@ static bool read_signatures(struct job *job)
         add_placeholder_main(&variant.inputs);
     if (!cm_survey_take(job->linker, variant, &job->survey, &job->link))
         return blame(job, &job->link);
-    if (!job->linker->c_library || !starts_in_c_library(job->survey.path)) {
+    if (!job->linker->c_library || !has_symbol(job->survey.path, is_caller_of_main)) {
         cm_text_put(&job->cause, "the runtime needs the C library and its start-up files");
         return false;
     }
@@ -109,6 +120,22 @@ static bool compile_harness(struct job *job, const char *object)
     return cm_process_capture(&clang) == 0 || blame(job, &clang);
 }
 
+/* Once wrapped, the start-up code's call no longer pulls main out of an archive, nor keeps a shared
+ * library that has it under --as-needed. So that library is named again, after the harness. */
+static void wrap_main(const struct job *job, struct cm_link_variant *variant)
+{
+    CM_ARGUMENTS_ADD(&variant->options, "--wrap=main", "--undefined=main");
+    if (has_symbol(job->survey.path, is_main))
+        return;
+    for (size_t i = 0; i < job->linker->argument_count; i++) {
+        const struct cm_linker_argument *library = &job->linker->arguments[i];
+        if (library->kind != CM_BINARY_SHARED || !has_symbol(library->path, is_main))
+            continue;
+        for (size_t word = 0; word < library->word_count; word++)
+            cm_arguments_add(&variant->inputs, library->words[word]);
+    }
+}
+
 static bool link_search(struct job *job)
 {
     const char *harness = cm_temporary_path("cm-harness.o");
@@ -120,7 +147,7 @@ static bool link_search(struct job *job)
     if (CM_REQUEST_LAST(job->request, "-nostdlib", "-nodefaultlibs"))
         cm_arguments_add(&variant.inputs, "-lgcc");
     if (job->has_main)
-        cm_arguments_add(&variant.options, "--wrap=main");
+        wrap_main(job, &variant);
     job->has_replaced_output = true;
     return cm_linker_run(job->linker, &variant, &job->link) || blame(job, &job->link);
 }

@@ -103,6 +103,8 @@ TABLE
 @test "every kind of link searches" {
     check_table <<'TABLE'
 used spare | $CC -c lib.c && ar rc libx.a lib.o && $CC -Werror main.c -L. -lx -o prog
+used | $CC -c lib.c main.c && ar rc libx.a main.o lib.o && $CC -Werror -L. -lx -o prog
+used | $CC -shared -fPIC main.c lib.c -o libx.so && $CC -Werror -Wl,--as-needed ./libx.so -o prog
 used extra | $CC -Werror -r lib.c extra.c -o both.o && $CC -Werror main.c both.o -o prog
 used spare | $CC -Werror -shared -fPIC -Wl,-z,defs lib.c -o libx.so && $CC main.c -L. -lx -Wl,-rpath,'$ORIGIN' -o prog
 used | $CC -Werror -shared -fPIC -Wl,--version-script=exports.map lib.c -o libx.so && nm -Dj --defined-only libx.so && $CC main.c ./libx.so -o prog
