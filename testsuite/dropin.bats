@@ -80,6 +80,7 @@ used | $CC -Werror -S lib.c && $CC -Werror -c lib.s && $CC -Werror main.c lib.o 
 used | $CC -Werror -c plain.s macros.S && cksum ./*.o && $CC -Werror plain.s lib.c main.c -o prog
 used | $CC -Werror -save-temps lib.c main.c -o prog
 used | $CC -Werror -fno-integrated-as lib.c main.c -o prog
+used | $CC -c lib.c main.c && TMPDIR=missing $CC lib.o main.o -o prog
 - | $CC -Werror -O2 -c pragma.c
 - | for option in -ffast-math -ffp-model=strict -ffp-contract=fast; do $CC -Werror $option -c lib.c; done
 - | echo '#warning once' >>lib.c; $CC lib.c main.c -Wl,-z,unknown -o prog

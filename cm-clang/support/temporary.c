@@ -54,16 +54,21 @@ static void start_janitor(void)
     close(ends[1]);
 }
 
-static void make_folder(void)
+static bool make_folder_in(const char *parent)
 {
-    const char *parent = getenv("TMPDIR");
-    if (!parent || !*parent)
-        parent = "/tmp";
     char *pattern = cm_format("%s/cm-XXXXXX", parent);
+    cm_release(folder);
     folder = cm_path_absolute(NULL, pattern);
     cm_release(pattern);
-    if (!mkdtemp(folder))
-        cm_fail("cannot make a temporary folder in %s: %s; set TMPDIR to a writable folder", parent,
+    return mkdtemp(folder) != NULL;
+}
+
+/* A TMPDIR that is of no use is passed over, since Clang links objects in spite of one. */
+static void make_folder(void)
+{
+    const char *wanted = getenv("TMPDIR");
+    if (!(wanted && *wanted && make_folder_in(wanted)) && !make_folder_in("/tmp"))
+        cm_fail("cannot make a temporary folder in /tmp: %s; set TMPDIR to a writable folder",
                 strerror(errno));
     start_janitor();
     atexit(cm_temporary_remove);
