@@ -2,6 +2,7 @@
 LLVM_CONFIG ?= llvm-config
 CFLAGS ?= -O2
 CXXFLAGS ?= -O2
+OBJCOPY ?= objcopy
 BUILD ?= build
 LIB = $(BUILD)/lib/cm-clang
 
@@ -76,9 +77,13 @@ $(BUILD)/obj/%.o: %.cpp | $(AFTER_DEPS)
 	$(call show,CXX) $(CXX) $(LLVM_CXXFLAGS) -I. -fPIC $(WARNINGS) $(CPPFLAGS) $(CXXFLAGS) \
 	    $(PART_CFLAGS) -MMD -MP -c $< -o $@
 
+# The runtime calls these under other names: see rt/program/libc.c.
+LIBC_NAMES = $(shell sed -n 's/^[a-z].* cm_libc_\([a-z]*\).*/\1/p' rt/program/libc.c)
+
 $(RUNTIME): $(RT_OBJECTS)
+	$(call show,AR ) rm -f $@ && $(AR) qcs $@ $^ && \
+	    $(OBJCOPY) $(foreach name,$(LIBC_NAMES),--redefine-sym $(name)=cm_libc_$(name)) $@
 $(TOOLS): $(TOOL_OBJECTS)
-$(RUNTIME) $(TOOLS):
 	$(call show,AR ) rm -f $@ && $(AR) qcs $@ $^
 
 $(LIB)/cm-pass.so: $(PASS_OBJECTS) $(RUNTIME)

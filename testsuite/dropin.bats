@@ -122,6 +122,7 @@ used spare | $CC -O2 -flto=thin -c lib.c && "${CLANG%/*}/llvm-ar" rc libx.a lib.
 used | $CC -Werror -fuse-ld=gold lib.c main.c -o prog
 used | $CC -Werror lib.c main.c -Wl,-Map=map,--dependency-file=needs -o prog && grep -c cm- needs
 used | $CC -Werror -nodefaultlibs lib.c main.c -lc -o prog
+used | $CC -w names.c lib.c main.c -o prog
 used | $CC -Werror -fsanitize=address,undefined lib.c main.c -o prog
 used | ccache $CC -c lib.c && rm lib.o && ccache $CC -c lib.c && ccache --print-stats | grep hit && ccache $CC main.c lib.o -o prog
 used _ZN6shapes4areaEd | $CC -Werror -c lib.c && $CXX -Werror mixed.cpp lib.o -o prog
