@@ -74,8 +74,3 @@ int cm_libc_stat(const char *path, struct stat *status)
 {
     return fstatat(AT_FDCWD, path, status, 0);
 }
-
-ssize_t cm_libc_write(int descriptor, const void *bytes, size_t size)
-{
-    return syscall(SYS_write, descriptor, bytes, size);
-}
