@@ -149,7 +149,35 @@ static struct comparison mirrored(struct comparison test)
 {
     unsigned predicate = (test.predicate & CM_EQUAL) | (test.predicate & CM_LESS ? CM_GREATER : 0) |
                          (test.predicate & CM_GREATER ? CM_LESS : 0);
-    return (struct comparison){.left = test.right, .right = test.left, .predicate = predicate};
+    return (struct comparison){test.right, test.left, .predicate = predicate,
+                               .is_unsigned = test.is_unsigned};
+}
+
+static bool is_choice_with_constant(LLVMValueRef value)
+{
+    return LLVMIsAPHINode(value) && is_named(value, "cond") && LLVMCountIncoming(value) == 2 &&
+           (LLVMIsAConstantInt(LLVMGetIncomingValue(value, 0)) ||
+            LLVMIsAConstantInt(LLVMGetIncomingValue(value, 1)));
+}
+
+/* GCC simplifies the comparison first. Its left operand is then no longer the one in the arm:
+ * `MAX(a, 0) < 9` has become `a < 9`, `a / 2 > 1` is `a > 3`, and `a + 1 > b` is `a >= b`. */
+static bool loses_left(const struct comparison *test)
+{
+    LLVMOpcode opcode = opcode_of(test->left);
+    int64_t number;
+    bool has_constant =
+        LLVMIsABinaryOperator(test->left) &&
+        (get_constant(LLVMGetOperand(test->left, 1), &number) ||
+         (opcode == LLVMAdd && get_constant(LLVMGetOperand(test->left, 0), &number)));
+    if (LLVMIsAConstantInt(test->right))
+        return is_choice_with_constant(test->left) ||
+               (has_constant && (opcode == LLVMSDiv || opcode == LLVMUDiv));
+    if (!has_constant || test->is_unsigned || (opcode != LLVMAdd && opcode != LLVMSub))
+        return false;
+    unsigned strict = (opcode == LLVMAdd) == (number > 0) ? CM_GREATER : CM_LESS;
+    return test->predicate == strict ||
+           test->predicate == ((CM_LESS | CM_EQUAL | CM_GREATER) & ~strict);
 }
 
 static bool is_power_of_two(LLVMValueRef value)
@@ -241,9 +269,9 @@ static bool is_arithmetic(LLVMValueRef root, LLVMValueRef result, LLVMValueRef i
     struct comparison test;
     if (!read_comparison(root, &test) || is_floating(test.left) || is_floating(result))
         return false;
-    if (has_arms_converted(result))
-        return false;
     struct comparison mirror = mirrored(test);
+    if (has_arms_converted(result) || loses_left(&test) || loses_left(&mirror))
+        return false;
     return keeps_left(&test, if_true, if_false) || keeps_left(&test, if_false, if_true) ||
            keeps_left(&mirror, if_true, if_false) || keeps_left(&mirror, if_false, if_true) ||
            (tests_one_bit(&test) && is_power_of_two(if_true) && is_constant(if_false, 0));
