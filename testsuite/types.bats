@@ -95,6 +95,13 @@ is_special<float> 2/2"
     done
 }
 
+@test "a function whose debug information is gone is listed with that reason" {
+    cm-clang -c "$SAMPLES/dropin/lib.c"
+    strip --strip-debug lib.o
+    cm-clang lib.o "$SAMPLES/dropin/main.c" -o prog
+    contains "$(./prog --cm --list)" "used: not searched: its debug information was stripped"
+}
+
 @test "C++ types are found in type units" {
     cm-clang++ "$TYPES/mixed.cpp" -o plain
     for version in 4 5; do

@@ -80,7 +80,7 @@ static const char *obstacle_of(const struct cm_function *function)
     if (strcmp(function->symbol, "cm_setup") == 0)
         return "it sets up the state that inputs start from";
     if (!function->signature)
-        return "the debug information does not describe it";
+        return "its debug information was stripped, or its .dwo file was not found";
     if (function->signature->obstacle)
         return function->signature->obstacle;
     return function->address ? NULL : "it exists only inlined into its callers";
