@@ -1,9 +1,10 @@
-/* A program may have its own `double signal[N]`, `open` and `close` prices, or a `link()` function.
+/* A program may have its own `double signal[N]`, `open` and `close` prices, or a textbook's qsort.
  * They then take the place of the C library's for the runtime too. So the Makefile renames the
  * runtime's calls of each NAME here to cm_libc_NAME, which gets by without that name. */
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -47,6 +48,18 @@ int cm_libc_personality(unsigned long persona)
 int cm_libc_poll(struct pollfd *descriptors, nfds_t count, int milliseconds)
 {
     return (int)syscall(SYS_poll, descriptors, count, milliseconds);
+}
+
+typedef int comparison(const void *left, const void *right);
+
+static int compare_by(const void *left, const void *right, void *compare)
+{
+    return (*(comparison **)compare)(left, right);
+}
+
+void cm_libc_qsort(void *items, size_t count, size_t size, comparison *compare)
+{
+    qsort_r(items, count, size, compare_by, (void *)&compare);
 }
 
 int cm_libc_raise(int number)
