@@ -35,12 +35,12 @@
 /* Processor seconds for cm_setup, which runs once and may build large tables. */
 #define CM_SETUP_SECONDS 60
 
-/* These lie far from the program, its libraries, the runtime's heap and the sanitizers' memory.
- * Nothing is mapped around them, so what is no stack or buffer there is a guard. A 32-bit index
- * into one area cannot reach another. */
-#define CM_STACK_TOP UINT64_C(0x7eb800000000)
-#define CM_POISON_AREA UINT64_C(0x7ec400000000)
-#define CM_BUFFER_AREA UINT64_C(0x7ed000000000)
+/* These lie below where a position-independent program is loaded, which every sanitizer leaves to
+ * the application. Nothing is mapped around them, so what is no stack or buffer there is a guard. A
+ * 32-bit index into one area cannot reach another. */
+#define CM_STACK_TOP UINT64_C(0x550800000000)
+#define CM_POISON_AREA UINT64_C(0x551400000000)
+#define CM_BUFFER_AREA UINT64_C(0x552000000000)
 #define CM_BUFFER_AREA_SIZE UINT64_C(0x2000000000)
 
 #endif
