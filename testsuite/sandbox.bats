@@ -72,6 +72,16 @@ blocked() {
     contains "$output" 'result = 3'
 }
 
+@test "the file that OpenMP's runtime makes as it starts exists only in memory" {
+    local mark=/dev/shm/__KMP_REGISTERED_LIB_test_$$
+    echo "#include <fcntl.h>
+          int starts(double x) { return open(\"$mark\", O_CREAT | O_EXCL | O_RDWR, 0600) >= 0; }" >omp.c
+    cm-clang omp.c -o omp 2>/dev/null
+    run -0 cm-run replay ./omp -f starts seven.txt
+    contains "$output" 'result = 1'
+    [ ! -e "$mark" ]
+}
+
 @test "--no-sandbox lifts it" {
     run -0 cm-run replay ./sandbox --no-sandbox -f runs_shell seven.txt
     equals "$(cat new)" changed

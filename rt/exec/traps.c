@@ -88,10 +88,21 @@ static bool is_same(const char *a, const char *b)
     return *a == *b;
 }
 
+/* LLVM's OpenMP runtime makes this file as it starts, and holds a lock meanwhile. */
+static bool is_openmp_mark(const char *path)
+{
+    const char *prefix = "/dev/shm/__KMP_REGISTERED_LIB_";
+    while (*prefix && *prefix == *path)
+        prefix++, path++;
+    return !*prefix;
+}
+
 /* Output is muted, also when the code asks for it by name. */
 static long open_for_writing(const struct cm_request *request)
 {
     static const char sinks[][12] = {"/dev/null", "/dev/stdout", "/dev/stderr"};
+    if (is_openmp_mark(path_of(request)))
+        return cm_system(SYS_memfd_create, "openmp", 0);
     for (size_t i = 0; i < CM_COUNT(sinks); i++)
         if (is_same(path_of(request), sinks[i]))
             return cm_system(SYS_openat, AT_FDCWD, sinks[0], O_RDWR);
