@@ -310,7 +310,8 @@ static bool is_arithmetic_branch(LLVMValueRef branch, const struct condition *co
         !sole_user(LLVMBasicBlockAsValue(if_true)) || !sole_user(LLVMBasicBlockAsValue(if_false)))
         return false;
     LLVMValueRef phi = join_of(if_true);
-    if (!phi || LLVMCountIncoming(phi) != 2)
+    /* A complex value has a second phi, and is never folded. */
+    if (!phi || LLVMCountIncoming(phi) != 2 || LLVMIsAPHINode(LLVMGetNextInstruction(phi)))
         return false;
     unsigned holds = first ^ condition->is_negated;
     return is_arithmetic(condition->root, phi, LLVMGetIncomingValue(phi, holds),

@@ -144,6 +144,7 @@ CASE(same_arms_with_effect, return a ? effect(1), 0 : 0;)
 CASE(case_ranges, switch (a) { case 1 ... 3: effect(1); break; case 9 ... 999: case 5: effect(2); })
 CASE(scope_with_exits, while (a) { int q = effect(a); if (q) break; if (q > b) return 1; a--; })
 CASE(complex_product, _Complex double z = x + y * 1.0i; return z * z;)
+CASE(complex_choice, _Complex double z = x + y * 1.0i, w = a ? __builtin_conj(z) : z; return __imag__ w;)
 CASE(variable_length, int list[a]; list[0] = b; return list[b];)
 /* clang-format on */
 /* NOLINTEND */
