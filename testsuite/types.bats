@@ -100,6 +100,8 @@ is_special<float> 2/2"
     strip --strip-debug lib.o
     cm-clang lib.o "$SAMPLES/dropin/main.c" -o prog
     contains "$(./prog --cm --list)" "used: not searched: its debug information was stripped"
+    run -2 ./prog --cm
+    contains "$output" "cannot be called: its debug information was stripped"
 }
 
 @test "C++ types are found in type units" {

@@ -34,6 +34,12 @@ static _Noreturn void refuse_empty_plan(const struct cm_plan *plan, const char *
     for (uint32_t i = 0; i < plan->program->function_count; i++)
         if (plan->choices[i] == CM_CHOICE_WANTED)
             cm_fail("nothing to search: -f names only the program's main");
+    for (uint32_t i = 0; i < plan->program->function_count; i++) {
+        const struct cm_function *function = &plan->program->functions[i];
+        if (!function->signature && strcmp(function->symbol, "main") != 0)
+            cm_fail("nothing to search: %s cannot be called: %s", function->name,
+                    function->obstacle);
+    }
     cm_fail("nothing to search: no function takes a floating-point input; '%s --list' shows "
             "what -f can add",
             command);
