@@ -258,6 +258,14 @@ C
     [ ! -e written ]
 }
 
+@test "a function that asm has renamed goes by its new name" {
+    echo 'int f(double) __asm__("renamed"); int f(double x) { if (x > 1) return 1; return 0; }' >a.c
+    cm-clang a.c -o prog 2>/dev/null
+    input renamed 'x = 2'
+    equals "$(figure ./prog)" 1/2
+    equals "$(jq -r '.functions[].name' cover.json)" renamed
+}
+
 @test "a folder that cannot be written and a missing corpus are refused" {
     two_files
     run -2 cm-run cover ./prog -o a.c/out

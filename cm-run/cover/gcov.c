@@ -62,7 +62,9 @@ static struct cm_gcov_function *function_named(struct reader *reader, struct cm_
 static void read_function(struct reader *reader, struct cm_gcov_file *file, const json_t *object)
 {
     struct cm_gcov_function *function = function_named(reader, file, string_member(object, "name"));
-    function->name = cm_duplicate_string(string_member(object, "demangled_name"));
+    const char *name = string_member(object, "demangled_name");
+    /* GCC puts a star before a name that `asm` has given. */
+    function->name = cm_duplicate_string(name + (*name == '*'));
     function->line = (uint32_t)count_member(object, "start_line");
     function->calls += count_member(object, "execution_count");
 }
