@@ -1,6 +1,7 @@
 #include "rt/supervisor/cpus.h"
 
 #include "rt/exec/process.h"
+#include "rt/exec/system.h"
 
 #include <sched.h>
 #include <stdlib.h>
@@ -13,6 +14,16 @@ unsigned cm_cpus_in_quota(const char *text)
     if (quota == 0 || period == 0 || quota / period >= CM_MAX_WORKERS)
         return CM_MAX_WORKERS;
     return (unsigned)((quota + period - 1) / period);
+}
+
+void cm_stay_on_this_cpu(void)
+{
+    cpu_set_t sets[CM_MAX_WORKERS / CPU_SETSIZE] = {0};
+    unsigned cpu;
+    if (cm_system(SYS_getcpu, &cpu, 0L, 0L) != 0 || cpu >= CM_MAX_WORKERS)
+        return;
+    CPU_SET_S(cpu, sizeof sets, sets);
+    cm_system(SYS_sched_setaffinity, 0, sizeof sets, sets);
 }
 
 unsigned cm_usable_cpus(void)

@@ -10,4 +10,7 @@ unsigned cm_usable_cpus(void);
 /* The CPUs, rounded up, that the text of a cgroup's cpu.max allows; at most CM_MAX_WORKERS. */
 unsigned cm_cpus_in_quota(const char *text);
 
+/* Keeps this process and its later children on the CPU that the scheduler has given it. */
+void cm_stay_on_this_cpu(void);
+
 #endif

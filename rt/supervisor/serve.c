@@ -7,6 +7,7 @@
 #include "rt/base/memory.h"
 #include "rt/exec/worker.h"
 #include "rt/supervisor/channel.h"
+#include "rt/supervisor/cpus.h"
 
 #include <errno.h>
 #include <sys/wait.h>
@@ -80,6 +81,8 @@ static _Noreturn void search_one(const struct cm_service *service, int channel,
 {
     struct cm_text task = {0};
     const struct cm_function *entry = &service->program->functions[receive_task(channel, &task)];
+    /* A search's processes take turns, and waking one on another CPU costs more than a trial. */
+    cm_stay_on_this_cpu();
     cm_memory_start_afresh();
     size_t start_count;
     struct cm_input *starts = unpack_starts(&task, &start_count);
