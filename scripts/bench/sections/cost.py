@@ -1,5 +1,6 @@
 """What cm-clang costs a build, and a program that runs its own main."""
 
+import shlex
 from statistics import median
 
 import page
@@ -11,34 +12,39 @@ PROGRAMS = {"scalar.c": "A scalar program: adaptive steps along an orbit",
             "vector.c": "A loop that Clang vectorises: scale and clamp an array"}
 
 
-def _build_seconds(bench: Bench, compiler: str, flags: str, link: list[str]) -> float:
-    folder = subjects.fdlibm_sources(bench, "cost")
-    run(["make", "clean"], folder)
-    return (timed(["make", f"CC={compiler}", f"CFLAGS={flags}"], folder).seconds +
-            timed([compiler, *link, "-o", "program", "-lm"], folder).seconds)
-
-
-def _run_seconds(bench: Bench, name: str) -> list[float]:
-    program = bench.folder("cost") / "program"
-    outputs, seconds = set(), []
-    for compiler in bench.clang, bench.cm_clang:
-        run([compiler, "-O2", "-ffp-contract=off", ROOT / "scripts/bench/programs" / name,
-             "-o", program, "-lm"])
-        runs = [timed(["env", "CM_MAIN=1", program]) for _ in range(bench.form.repeats)]
-        outputs |= {each.output for each in runs}
-        seconds.append(median(each.seconds for each in runs))
-    if len(outputs) != 1:
-        raise Failure(f"{name} prints other results when cm-clang builds it: {outputs}")
-    return seconds
-
-
-def measure(bench: Bench) -> Result:
+def _build_seconds(bench: Bench) -> list[float]:
+    """The compilers take turns, file by file, so that a slow spell falls on both."""
     main = bench.folder("cost") / "main.c"
     main.write_text("int main(void) { return 0; }\n")
     whole = [str(main), "-Wl,--whole-archive", "libfd.a", "-Wl,--no-whole-archive"]
-    return {"Building `libfd.a` and linking all of it": [
-                _build_seconds(bench, bench.clang, "-O2 -g", whole),
-                _build_seconds(bench, bench.cm_clang, "-O2", ["libfd.a"])],
+    builds = []
+    for name, compiler, flags, inputs in (("plain", bench.clang, "-O2 -g", whole),
+                                          ("own", bench.cm_clang, "-O2", ["libfd.a"])):
+        folder = subjects.fdlibm_sources(bench, f"cost-{name}")
+        run(["make", "clean"], folder)
+        commands = run(["make", "--dry-run", "--no-print-directory", f"CC={compiler}",
+                        f"CFLAGS={flags}"], folder).output.replace("\\\n", " ").splitlines()
+        steps = [*map(shlex.split, commands), [compiler, *inputs, "-o", "program", "-lm"]]
+        builds.append([(step, folder) for step in steps])
+    turns = [[timed(step, folder).seconds for step, folder in turn] for turn in zip(*builds)]
+    return [sum(column) for column in zip(*turns)]
+
+
+def _run_seconds(bench: Bench, name: str) -> list[float]:
+    programs = [bench.folder("cost") / each for each in ("plain", "own")]
+    for compiler, program in zip((bench.clang, bench.cm_clang), programs):
+        run([compiler, "-O2", "-ffp-contract=off", ROOT / "scripts/bench/programs" / name,
+             "-o", program, "-lm"])
+    turns = [[timed(["env", "CM_MAIN=1", program]) for program in programs]
+             for _ in range(3 * bench.form.repeats)]
+    outputs = {each.output for turn in turns for each in turn}
+    if len(outputs) != 1:
+        raise Failure(f"{name} prints other results when cm-clang builds it: {outputs}")
+    return [median(each.seconds for each in column) for column in zip(*turns)]
+
+
+def measure(bench: Bench) -> Result:
+    return {"Building `libfd.a` and linking all of it": _build_seconds(bench),
             **{title: _run_seconds(bench, name) for name, title in PROGRAMS.items()}}
 
 

@@ -22,8 +22,9 @@ def _libfuzzer(bench: Bench) -> Result:
 
 def measure(bench: Bench) -> Result:
     program, repeats = subjects.fdlibm(bench), range(bench.form.repeats)
-    two_workers = median(program.search("-j2").run.seconds for _ in repeats)
-    searches = [program.timed_search() for _ in repeats]
+    turns = [(program.search("-j2"), program.timed_search()) for _ in repeats]
+    two_workers = median(both.run.seconds for both, _ in turns)
+    searches = [alone for _, alone in turns]
     verdict = ours.cover(bench, program)
     return {"ours": {"entries": searches[-1].totals["entries"], "covered": verdict.covered,
                      "branches": verdict.branches,
