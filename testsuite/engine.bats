@@ -56,41 +56,10 @@ stb() {
     [ "$(jq -s "${calls/NAME/\"many\"}" search.json)" -lt $((3 * $(jq -s "${calls/NAME/\"few\"}" search.json))) ]
 }
 
-@test "a status is followed into a callee that has a search of its own" {
-    cat >f.c <<'C'
-#include <string.h>
-struct gains { double p, i; int steps; unsigned flags; char name[8]; };
-int is_valid(const struct gains *g)
-{
-    if (g->steps < 50 || g->steps > 60 || (g->flags & 0x130) != 0x120 || strcmp(g->name, "pid"))
-        return 0;
-    return g->i > 0 && g->i < g->p / 1000;
-}
-int control(struct gains *g, double error)
-{
-    if (!is_valid(g)) return -1;
-    if (g->p * error > 7) return 1;
-    return 0;
-}
-C
-    cm-clang -O2 f.c -o prog
-    equals "$(./prog -q --json -f control | jq -c '.totals | [.covered, .branches]')" '[4,4]'
-}
-
-@test "a system may hold loop counts, and long doubles" {
-    cat >f.c <<'C'
-int counts(double a, double b)
-{
-    int n = 0, m = 0;
-    if (!(a > 0 && a < 1000 && b > 0 && b < 1000)) return -1;
-    for (double t = a + b; t > 0; t -= 0.7) n++;
-    for (double t = a * b; t > 1; t *= 0.98) m++;
-    return n == 411 && m == 470;
-}
-int wide(long double x, long double y) { return x * x - y == 2 && __builtin_fabsl(x * y - 77.7L) < 1e-15L; }
-C
-    cm-clang -O2 f.c -o prog
-    equals "$(./prog -q --json | jq -c '.totals | [.covered, .branches]')" '[20,20]'
+@test "statuses from callees, loop counts in a system and long doubles are all solved" {
+    cm-clang -O2 "$ROOT/testsuite/puzzles/varied.c" -o prog -lm
+    ./prog -q --calls 1000000
+    cm-run cover ./prog --fail-under 100
 }
 
 @test "two functions deep in stb_truetype have every reachable branch covered" {

@@ -31,7 +31,7 @@ FORMS = {
     "full": Form(
         "make bench-full", (), seeds=10, peer_ratio=100, rate_seconds=2,
         puzzle_seeds=5, puzzle_seconds=2, puzzle_peer_seconds=5, library_peer_seconds=1,
-        mechanism_seeds=3, project_sizes=(500, 5000), repeats=3),
+        mechanism_seeds=5, project_sizes=(500, 5000), repeats=3),
     "quick": Form(
         "make bench", ("fdlibm40", "paper", "puzzles"), seeds=3, peer_ratio=20,
         rate_seconds=0.3,
