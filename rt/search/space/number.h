@@ -9,8 +9,9 @@
 #include "rt/base/bits.h"
 #include "rt/optim/numeric.h"
 
+/* Aligned, so that it is copied as one word and not byte by byte. */
 struct cm_format {
-    uint8_t width;
+    _Alignas(4) uint8_t width;
     uint8_t mantissa; /* 0 for an integer */
     bool is_signed;
 };

@@ -28,10 +28,14 @@ unsigned char *cm_point_new(const struct cm_space *space);
 static inline void cm_point_copy(const struct cm_space *space, unsigned char *to,
                                  const unsigned char *from)
 {
-    if (space->point_size == 16)
-        memcpy(to, from, 16);
-    else
+    if (space->point_size != 16) {
         memcpy(to, from, space->point_size);
+        return;
+    }
+    /* One word has usually just been stored, and a wider load would have to wait for that. */
+    const volatile uint64_t *words = (const volatile uint64_t *)from;
+    ((volatile uint64_t *)to)[0] = words[0];
+    ((volatile uint64_t *)to)[1] = words[1];
 }
 
 static inline uint64_t cm_point_length(const struct cm_space *space, const unsigned char *point,
