@@ -22,7 +22,7 @@ search() {
 @test "helpers are searched through their callers, and a header's function is counted once" {
     cm-clang -O2 "$ENTRIES/left/util.c" "$ENTRIES/right/util.c" -o prog
     equals "$(with_status entry)" "left right"
-    equals "$(with_status callee)" "across clamp@shared.h scale@left%2Futil.c scale@right%2Futil.c"
+    equals "$(with_status callee)" "across clamp@common.h scale@left%2Futil.c scale@right%2Futil.c"
     equals "$(search)" 11/11
 }
 

@@ -1,4 +1,4 @@
-#include "../shared.h"
+#include "../common.h"
 
 double across(int n);
 
