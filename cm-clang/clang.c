@@ -4,8 +4,8 @@
 
 #include "cm-clang/pass/environment.h"
 #include "cm-clang/support/paths.h"
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/memory.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -91,7 +91,7 @@ static void add_instrumentation(const struct cm_request *request, struct cm_proc
     /* Unlike -g, this overrules -g0 wherever that stands, and changes neither how assembly is
      * treated nor whether there is a .dwo file. "standalone" spells out every C++ type. */
     CM_ARGUMENTS_ADD(words, "-Xclang", "-debug-info-kind=standalone");
-    /* Probes can stop a vectorisation that a pragma asks for, which is no fault of the source. */
+    /* A probed copy cannot be vectorised as a pragma asks, which is no fault of the source. */
     cm_arguments_add(words, "-Wno-pass-failed");
     /* Clang's driver would warn that this overrules other options, so it goes past the driver. */
     if (!chooses_contraction(request))

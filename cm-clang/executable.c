@@ -5,15 +5,16 @@
 #include "cm-clang/support/paths.h"
 #include "cm-clang/support/temporary.h"
 #include "cm-clang/survey.h"
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/map.h"
+#include "rt/common/memory.h"
 
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
 /* One attempt to add the search. */
-struct job {
+struct harness_job {
     const struct cm_request *request;
     const struct cm_linker *linker;
     bool has_main;
@@ -70,13 +71,35 @@ static bool is_main(const struct cm_symbol *symbol)
     return symbol->is_defined && !symbol->is_local && strcmp(symbol->name, "main") == 0;
 }
 
-static bool blame(struct job *job, const struct cm_process *run)
+static bool blame(struct harness_job *job, const struct cm_process *run)
 {
     cm_linker_blame(run, &job->cause);
     return false;
 }
 
-static bool read_signatures(struct job *job)
+/* Naming a variable that --gc-sections has dropped would bring back what it refers to. */
+static void drop_collected_globals(const char *path, struct cm_signatures *signatures)
+{
+    struct cm_binary binary;
+    struct cm_map linked = {0};
+    size_t count;
+    if (!signatures->global_count || !cm_binary_open(path, &binary))
+        return;
+    struct cm_symbol *symbols = cm_binary_symbols(&binary, &count);
+    for (size_t i = 0; i < count; i++)
+        if (symbols[i].is_defined && !symbols[i].is_function)
+            cm_map_add(&linked, CM_STRING_KEY(symbols[i].name));
+    count = 0;
+    for (uint32_t i = 0; i < signatures->global_count; i++)
+        if (cm_map_get(&linked, CM_STRING_KEY(signatures->globals[i].symbol)))
+            signatures->globals[count++] = signatures->globals[i];
+    signatures->global_count = (uint32_t)count;
+    cm_map_release(&linked);
+    cm_release(symbols);
+    cm_binary_close(&binary);
+}
+
+static bool read_signatures(struct harness_job *job)
 {
     struct cm_link_variant variant = {.takes_libraries_whole = !job->has_main};
     if (!job->has_main)
@@ -87,22 +110,23 @@ static bool read_signatures(struct job *job)
         cm_text_put(&job->cause, "the runtime needs the C library and its start-up files");
         return false;
     }
-    return cm_signatures_read(job->survey.path, &job->signatures, &job->cause) &&
-           cm_libraries_read(job->linker, &job->signatures, &job->cause);
+    if (!cm_signatures_read(job->survey.path, &job->signatures, &job->cause))
+        return false;
+    drop_collected_globals(job->survey.path, &job->signatures);
+    return cm_libraries_read(job->linker, &job->signatures, &job->cause);
 }
 
-static bool write_harness(struct job *job, const char *path)
+static bool write_harness(struct harness_job *job, const char *path)
 {
     struct cm_harness harness = {
         .version = CM_CONTRACT_VERSION,
         .has_main = job->has_main,
         .members_left_out = job->survey.members_left_out,
-        .signature_count = (uint32_t)job->signatures.count,
-        .signatures = job->signatures.items,
         .link_directory = cm_path_real(NULL, "."),
         .link_arguments = (const char *const *)job->request->words.items,
     };
     struct cm_text source = {0};
+    cm_signatures_join(&job->signatures, &harness);
     cm_harness_write(&harness, NULL, &source);
     bool written = cm_file_write(path, source.bytes, source.size);
     if (!written)
@@ -111,7 +135,7 @@ static bool write_harness(struct job *job, const char *path)
     return written;
 }
 
-static bool compile_harness(struct job *job, const char *object)
+static bool compile_harness(struct harness_job *job, const char *object)
 {
     const char *source = cm_temporary_path("cm-harness.c");
     if (!write_harness(job, source))
@@ -122,7 +146,7 @@ static bool compile_harness(struct job *job, const char *object)
 
 /* Once wrapped, the start-up code's call no longer pulls main out of an archive, nor keeps a shared
  * library that has it under --as-needed. So that library is named again, after the harness. */
-static void wrap_main(const struct job *job, struct cm_link_variant *variant)
+static void wrap_main(const struct harness_job *job, struct cm_link_variant *variant)
 {
     CM_ARGUMENTS_ADD(&variant->options, "--wrap=main", "--undefined=main");
     if (has_symbol(job->survey.path, is_main))
@@ -136,7 +160,7 @@ static void wrap_main(const struct job *job, struct cm_link_variant *variant)
     }
 }
 
-static bool link_search(struct job *job)
+static bool link_search(struct harness_job *job)
 {
     const char *harness = cm_temporary_path("cm-harness.o");
     if (!compile_harness(job, harness))
@@ -154,7 +178,7 @@ static bool link_search(struct job *job)
 
 int cm_executable_add_search(const struct cm_request *request, const struct cm_linker *linker)
 {
-    struct job job = {.request = request, .linker = linker, .has_main = true};
+    struct harness_job job = {.request = request, .linker = linker, .has_main = true};
     if (read_signatures(&job) && link_search(&job))
         return 0;
     if (has_instrumented_input(linker))
@@ -179,7 +203,7 @@ static bool lacks_only_main(const struct cm_linker *linker)
 bool cm_executable_supply_main(const struct cm_request *request, const struct cm_linker *linker,
                                int *status)
 {
-    struct job job = {.request = request, .linker = linker};
+    struct harness_job job = {.request = request, .linker = linker};
     if (!lacks_only_main(linker))
         return false;
     bool read = read_signatures(&job);

@@ -3,7 +3,7 @@
 #include "cm-clang/clang.h"
 #include "cm-clang/link.h"
 #include "cm-clang/support/paths.h"
-#include "rt/base/file.h"
+#include "rt/common/file.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 #include "cm-clang/request.h"
 
 #include "cm-clang/support/paths.h"
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/memory.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -71,7 +71,7 @@ static bool has_code(const struct cm_request *request)
            CM_REQUEST_LAST(request, "-l", "-Wl,*", "-Xlinker");
 }
 
-static enum cm_goal goal_of(const struct cm_request *request)
+static enum cm_driver_goal goal_of(const struct cm_request *request)
 {
     if (!request->argument_count || request->arguments[request->argument_count - 1].lacks_value ||
         cm_request_last(request, questions))

@@ -5,7 +5,7 @@
 #include "cm-clang/support/compiler.h"
 
 /* How far the command goes. */
-enum cm_goal {
+enum cm_driver_goal {
     CM_GOAL_NOTHING, /* a question to the compiler, or a command that it will refuse */
     CM_GOAL_READ,    /* sources are read, but no code is made */
     CM_GOAL_COMPILE,
@@ -18,7 +18,7 @@ struct cm_request {
     struct cm_arguments words; /* the same with all response files expanded */
     struct cm_argument *arguments;
     size_t argument_count;
-    enum cm_goal goal;
+    enum cm_driver_goal goal;
     bool has_source;            /* in C or C++ */
     bool is_probe;              /* a build system is only trying something out */
     const char *foreign_target; /* what names a target that has no runtime, or null */

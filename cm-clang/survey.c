@@ -7,8 +7,8 @@
 #include "cm-clang/survey.h"
 
 #include "cm-clang/support/temporary.h"
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/memory.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,9 @@
 #ifndef CM_RUN_COMMANDS_H
 #define CM_RUN_COMMANDS_H
 
+int cm_run_all(int count, char **words);
 int cm_run_search_command(int count, char **words);
+int cm_run_prove(int count, char **words);
 int cm_run_cover(int count, char **words);
 int cm_run_explain(int count, char **words);
 int cm_run_replay(int count, char **words);

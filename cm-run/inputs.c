@@ -1,7 +1,7 @@
 #include "cm-run/inputs.h"
 
 #include "cm-run/names.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 #include "rt/corpus/store.h"
 
 #include <stdlib.h>
@@ -10,6 +10,20 @@
 static int compare_key(const void *key, const void *folder)
 {
     return strcmp(key, ((const struct cm_stored *)folder)->name);
+}
+
+void cm_input_file_mark(const struct cm_program *program, const struct cm_input_file *file,
+                        bool *functions)
+{
+    struct cm_text ignored = {0};
+    struct cm_input input;
+    functions[cm_function_number(program, file->function)] = true;
+    cm_store_read(program, file->function, file->path, &input, &ignored);
+    for (uint32_t i = 0; i < input.block_count; i++)
+        if (input.blocks[i].function)
+            functions[cm_function_number(program, input.blocks[i].function)] = true;
+    cm_input_release(&input);
+    cm_text_release(&ignored);
 }
 
 static void add_files(const char *corpus, const struct cm_function *function,
@@ -24,7 +38,7 @@ static void add_files(const char *corpus, const struct cm_function *function,
     for (size_t i = 0; i < listing.count && !function->obstacle; i++)
         CM_APPEND(files->items, files->count,
                   (struct cm_input_file){function, cm_duplicate_string(listing.items[i].path),
-                                         listing.items[i].is_finding});
+                                         listing.items[i].is_finding, listing.items[i].is_hazard});
     cm_listing_release(&listing);
 }
 
@@ -65,15 +79,27 @@ struct cm_input_files cm_input_files_list(const struct cm_target *target, const 
     return files;
 }
 
+struct cm_input_files cm_input_files_take_hazards(struct cm_input_files *files)
+{
+    struct cm_input_files hazards = {0};
+    size_t kept = 0;
+    for (size_t i = 0; i < files->count; i++) {
+        if (files->items[i].is_hazard)
+            CM_APPEND(hazards.items, hazards.count, files->items[i]);
+        else
+            files->items[kept++] = files->items[i];
+    }
+    files->count = kept;
+    return hazards;
+}
+
 struct cm_input_files cm_input_files_except(const struct cm_target *target, const char *corpus,
                                             const struct cm_words *unwanted)
 {
     bool *wanted = CM_NEW(bool, target->program->function_count);
     for (uint32_t i = 0; i < target->program->function_count; i++) {
         struct cm_names names = cm_function_names(&target->program->functions[i]);
-        wanted[i] = true;
-        for (size_t j = 0; j < unwanted->count; j++)
-            wanted[i] &= !cm_pattern_matches(unwanted->words[j], &names);
+        wanted[i] = !cm_any_pattern_matches(unwanted, &names);
     }
     struct cm_input_files files = cm_input_files_list(target, corpus, wanted);
     cm_release(wanted);

@@ -3,7 +3,8 @@
 #include "cm-clang/support/paths.h"
 #include "cm-clang/support/process.h"
 #include "cm-clang/support/temporary.h"
-#include "rt/base/memory.h"
+#include "cm-run/stand_ins.h"
+#include "rt/common/memory.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,6 +22,14 @@ static const struct {
     {"__kmpc_", "-fopenmp"},
     {"__atomic_", "-latomic"},
 };
+
+static bool allows_stand_ins = true;
+
+void cm_option_no_stand_ins(const struct cm_option *option, const char *word, void *field)
+{
+    (void)option, (void)word, (void)field;
+    allows_stand_ins = false;
+}
 
 static void add_once(struct cm_arguments *flags, const char *flag)
 {
@@ -59,6 +68,7 @@ static void add_run_path(const struct cm_binary *library, const char *path,
 static struct cm_process link_command(const struct cm_binary *library, const char *executable)
 {
     struct cm_process link = {0};
+    cm_arguments_add(&link.environment, "LC_ALL=C");
     const char *libraries = getenv("LDLIBS");
     char *path = cm_path_absolute(NULL, library->name);
     CM_ARGUMENTS_ADD(&link.arguments, cm_sibling_path("cm-clang"), "-o", executable);
@@ -81,12 +91,16 @@ char *cm_library_link(const struct cm_binary *library)
         cm_arguments_add(&link.arguments, "-no-pie");
         cm_process_capture(&link);
     }
+    char *errors = cm_duplicate_string(cm_text_string(&link.errors));
+    if (link.status != 0 && allows_stand_ins && cm_stand_ins_add(library, errors, &link.arguments))
+        cm_process_capture(&link);
     if (link.status != 0) {
-        fputs(cm_text_string(&link.errors), stderr);
+        fputs(errors, stderr);
         cm_fail("cannot link %s; name the libraries that it needs in LDLIBS, as in "
                 "LDLIBS='-lz other.a'",
                 library->name);
     }
+    cm_release(errors);
     cm_process_release(&link);
     return executable;
 }

@@ -1,9 +1,10 @@
 #include "cm-clang/support/temporary.h"
 #include "cm-run/commands.h"
-#include "rt/base/memory.h"
-#include "rt/base/text.h"
+#include "rt/common/memory.h"
+#include "rt/common/suggest.h"
+#include "rt/common/text.h"
+#include "rt/common/version.h"
 #include "rt/contract.h"
-#include "rt/options/suggest.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -13,7 +14,9 @@ static const struct command {
     const char *name, *summary;
     int (*run)(int count, char **words);
 } commands[] = {
+    {"all", "search, prove and cover, and sum that up on one screen", cm_run_all},
     {"search", "find inputs for a program, an archive or a shared library", cm_run_search_command},
+    {"prove", "prove open branches unreachable, with z3 and cvc5", cm_run_prove},
     {"cover", "replay a corpus on a GCC build and print gcov's figures", cm_run_cover},
     {"explain", "show each open branch and how close the corpus comes to it", cm_run_explain},
     {"replay", "run input files once and print their results and branches", cm_run_replay},
@@ -31,8 +34,7 @@ static void print_help(FILE *stream)
         fprintf(stream, "  %-9s %s\n", commands[i].name, commands[i].summary);
     fputs("\nExample:\n"
           "  make CC=cm-clang\n"
-          "  cm-run search ./prog\n"
-          "  cm-run cover ./prog\n\n"
+          "  cm-run all ./prog\n\n"
           "'cm-run COMMAND --help' describes a command; 'cm-run --version' shows the version.\n",
           stream);
 }

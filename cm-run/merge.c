@@ -2,7 +2,9 @@
 
 #include "cm-clang/support/paths.h"
 #include "cm-run/commands.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
+#include "rt/corpus/proofs.h"
+#include "rt/corpus/store.h"
 #include "rt/report/figures.h"
 
 #include <stdio.h>
@@ -120,6 +122,10 @@ int cm_run_merge(int count, char **words)
     }
     if (!cm_store_create(destination, &error))
         cm_fail("%s", error.bytes);
+    for (size_t i = 0; i < corpora.count; i++)
+        if (cm_store_has_scenarios(corpora.words[i]) &&
+            !cm_store_admit_scenarios(destination, &error))
+            cm_fail("%s", error.bytes);
     if (settings.program) {
         list_corpus(destination, true, &files);
         cm_merge_minimize(&target, &files, settings.no_sandbox);
@@ -131,6 +137,9 @@ int cm_run_merge(int count, char **words)
             copy_file(destination, &files.items[i], &tally);
     }
     cm_merge_reports(destination, &corpora);
+    for (size_t i = 0; i < corpora.count; i++)
+        if (!cm_proofs_merge(corpora.words[i], destination, &error))
+            cm_fail("%s", error.bytes);
     print_summary(destination, &tally);
     if (tally.failed)
         cm_fail("%s could not be read, so %s is not the whole union",

@@ -6,7 +6,7 @@
  * so the search for a better one has a budget. */
 #include "cm-run/merge.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 
 /* Elements and holders looked at for each group: a few hundredths of a second. */
 enum { WORK_BUDGET = 5000000 };

@@ -5,7 +5,8 @@
 
 #include "cm-run/names.h"
 #include "cm-run/observe.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
+#include "rt/goal/row.h"
 
 static json_t *functions_by_key(const struct cm_program *program)
 {
@@ -28,12 +29,12 @@ static struct cm_input_files list_jobs(const struct cm_target *target,
         const json_t *number = json_object_get(numbers, file->key);
         if (!number && !cm_arguments_contain(&strangers, file->key))
             cm_arguments_add(&strangers, file->key);
-        if (!number || file->stored.is_finding)
+        if (!number || file->stored.is_finding || file->stored.is_hazard)
             continue;
         origins[jobs.count] = i;
         CM_APPEND(jobs.items, jobs.count,
                   (struct cm_input_file){&target->program->functions[json_integer_value(number)],
-                                         file->stored.path, false});
+                                         file->stored.path, false, false});
     }
     if (strangers.count)
         cm_warn("keeping every input of the functions that %s cannot call: %s", target->name,
@@ -54,9 +55,24 @@ static void add_elements(const struct cm_program *program, const struct cm_funct
         if (last_seen[function] != observation)
             CM_APPEND(subset->elements, subset->count, program->function_count + function);
         last_seen[function] = observation;
-        if (program->sites[site].flags & CM_SITE_COUNTED)
+        if (cm_site_is_counted(&program->sites[site]))
             CM_APPEND(subset->elements, subset->count, 2 * program->function_count + side);
     }
+    const json_t *rows = json_object_get(observation->line, "rows");
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        CM_APPEND(subset->elements, subset->count,
+                  2 * program->function_count + program->side_count +
+                      (uint32_t)json_integer_value(json_array_get(rows, i)));
+}
+
+static bool is_at_boundary(const char *path)
+{
+    struct cm_text content = {0};
+    bool is_noted =
+        cm_store_read_text(path, &content, &content) &&
+        strncmp(cm_text_string(&content), CM_BOUNDARY_NOTE, strlen(CM_BOUNDARY_NOTE) - 1) == 0;
+    cm_text_release(&content);
+    return is_noted;
 }
 
 void cm_merge_minimize(const struct cm_target *target, struct cm_merge_files *files,
@@ -67,16 +83,26 @@ void cm_merge_minimize(const struct cm_target *target, struct cm_merge_files *fi
     struct cm_input_files jobs = list_jobs(target, files, origins);
     if (!jobs.count)
         return;
-    const struct cm_observation *observations = cm_target_observe(target, &jobs, no_sandbox);
+    const struct cm_observation *observations = cm_target_observe_with(
+        target, "--rows", &jobs, &(struct cm_work_options){.is_unsandboxed = no_sandbox});
+    cm_observations_warn(observations, jobs.count);
     struct cm_subset *subsets = CM_NEW(struct cm_subset, jobs.count);
     const void **last_seen = CM_NEW(const void *, program->function_count);
+    /* An input that was kept for a branch may be the one at a boundary too, without saying so. */
+    bool *has_boundaries = CM_NEW(bool, program->function_count);
+    for (size_t i = 0; i < jobs.count; i++)
+        has_boundaries[jobs.items[i].function - program->functions] |=
+            is_at_boundary(jobs.items[i].path);
     for (size_t i = 0; i < jobs.count; i++) {
         bool returned = observations[i].was_run && observations[i].outcome == CM_RETURNED;
-        subsets[i].is_chosen = !returned || files->items[origins[i]].is_in_place;
+        subsets[i].is_chosen = !returned || files->items[origins[i]].is_in_place ||
+                               has_boundaries[jobs.items[i].function - program->functions];
         if (returned)
             add_elements(program, jobs.items[i].function, &observations[i], last_seen, &subsets[i]);
     }
-    cm_choose_fewest(subsets, jobs.count, 2 * program->function_count + program->side_count);
+    cm_choose_fewest(subsets, jobs.count,
+                     2 * program->function_count + program->side_count +
+                         cm_rows_list(program).count);
     for (size_t i = 0; i < jobs.count; i++)
         files->items[origins[i]].is_dropped = !subsets[i].is_chosen;
 }

@@ -2,7 +2,8 @@
  * union only if it is open in all, and then the closest of their inputs stands. */
 #include "cm-run/merge.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/json.h"
+#include "rt/common/memory.h"
 
 #include <jansson.h>
 #include <math.h>
@@ -46,12 +47,22 @@ static json_t *open_in_both(const json_t *lefts, const json_t *rights)
     return both;
 }
 
+/* The first release wrote no digests. */
+static bool is_same_code(const json_t *left, const json_t *right)
+{
+    bool has_digests = json_object_get(left, "digest") && json_object_get(right, "digest");
+    return agree_on(left, right, "branches") && agree_on(left, right, "line") &&
+           (!has_digests || agree_on(left, right, "digest"));
+}
+
 /* Records of different builds cannot be joined, and the later one stands. */
 static json_t *join(const json_t *earlier, json_t *later)
 {
     const json_t *open = json_object_get(later, "open");
-    if (!agree_on(earlier, later, "branches") || !agree_on(earlier, later, "line") ||
-        !json_is_array(open) || !json_is_array(json_object_get(earlier, "open")))
+    if (!json_object_get(later, "search") && json_object_get(earlier, "search"))
+        json_object_set(later, "search", json_object_get(earlier, "search"));
+    if (!is_same_code(earlier, later) || !json_is_array(open) ||
+        !json_is_array(json_object_get(earlier, "open")))
         return later;
     json_t *both = open_in_both(json_object_get(earlier, "open"), open);
     json_int_t branches = json_integer_value(json_object_get(later, "branches"));
@@ -62,37 +73,29 @@ static json_t *join(const json_t *earlier, json_t *later)
 }
 
 /* Spells numbers and strings as a search does, so that shards and one run give the same bytes. */
-static void write_json(json_t *value, struct cm_text *text)
+static void write_json(struct cm_json *json, const char *name, json_t *value)
 {
-    const char *name, *separator = "";
+    const char *part_name;
     json_t *part;
-    size_t i;
     if (json_is_object(value)) {
-        cm_text_put(text, "{");
-        json_object_foreach(value, name, part)
+        cm_json_object(json, name, CM_JSON_INLINE);
+        json_object_foreach(value, part_name, part)
         {
-            cm_text_put(text, separator);
-            cm_text_json(text, name);
-            cm_text_put(text, ":");
-            write_json(part, text);
-            separator = ",";
+            write_json(json, part_name, part);
         }
-        cm_text_put(text, "}");
+        cm_json_close(json);
     } else if (json_is_array(value)) {
-        cm_text_put(text, "[");
-        json_array_foreach(value, i, part)
-        {
-            cm_text_put(text, i ? "," : "");
-            write_json(part, text);
-        }
-        cm_text_put(text, "]");
-    } else if (json_is_string(value)) {
-        cm_text_json(text, json_string_value(value));
+        cm_json_array(json, name, CM_JSON_INLINE);
+        for (size_t i = 0; i < json_array_size(value); i++)
+            write_json(json, NULL, json_array_get(value, i));
+        cm_json_close(json);
     } else if (json_is_number(value)) {
         double number = json_number_value(value);
-        cm_float_write_decimal(64, cm_bits_load(&number, 0, 64), text);
+        cm_float_write_decimal(64, cm_bits_load(&number, 0, 64), cm_json_value(json, name));
+    } else if (json_is_boolean(value)) {
+        cm_json_bool(json, name, json_is_true(value));
     } else {
-        cm_text_put(text, json_is_null(value) ? "null" : json_is_true(value) ? "true" : "false");
+        cm_json_string(json, name, json_string_value(value));
     }
 }
 
@@ -126,7 +129,7 @@ void cm_merge_reports(const char *destination, const struct cm_words *corpora)
     json_object_foreach(joined, key, record)
     {
         struct cm_text json = {0};
-        write_json(record, &json);
+        write_json(&(struct cm_json){.text = &json}, NULL, record);
         CM_APPEND(records.items, records.count,
                   (struct cm_report_record){cm_duplicate_string(key), json.bytes});
     }

@@ -1,6 +1,6 @@
 #include "cm-run/names.h"
 
-#include "rt/options/terminal.h"
+#include "rt/common/terminal.h"
 
 /* So many names make a message clear; more make it long. */
 enum { NAMES_SHOWN = 6 };

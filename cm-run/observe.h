@@ -3,6 +3,7 @@
 #define CM_RUN_OBSERVE_H
 
 #include "cm-run/inputs.h"
+#include "cm-run/work.h"
 #include "rt/exec/call.h"
 
 #include <jansson.h>
@@ -17,15 +18,26 @@ struct cm_observation {
 };
 
 /* Runs `command`, which is a build's "EXECUTABLE --cm-observe" and any options, on the files, and
- * releases it. Returns an observation for each file, in order. Fails if the build cannot run. */
-struct cm_observation *cm_observe(struct cm_process *command, const struct cm_input_files *files);
+ * releases it. Returns an observation for each file, in order. Fails if the build cannot run.
+ * `is_cut_short` may be null; it marks the files that are known not to finish. */
+struct cm_observation *cm_observe(struct cm_process *command, const struct cm_input_files *files,
+                                  const bool *is_cut_short, const struct cm_work_options *options);
+
+/* Keeps OpenMP's threads few enough for the memory that a call may use. */
+void cm_limit_threads(struct cm_process *command);
 
 /* Warns of each file that was not run. */
 void cm_observations_warn(const struct cm_observation *observations, size_t count);
 
 /* Observes the files on the target itself, and warns in that way. */
 struct cm_observation *cm_target_observe(const struct cm_target *target,
-                                         const struct cm_input_files *files, bool no_sandbox);
+                                         const struct cm_input_files *files,
+                                         const struct cm_work_options *options);
+
+/* The same with one option of --cm-observe, and no warnings. */
+struct cm_observation *cm_target_observe_with(const struct cm_target *target, const char *option,
+                                              const struct cm_input_files *files,
+                                              const struct cm_work_options *options);
 
 /* Whether the sides that it passed count as covered. */
 bool cm_observation_counts(const struct cm_observation *observation);

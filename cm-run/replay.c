@@ -1,5 +1,5 @@
 #include "cm-run/commands.h"
-#include "cm-run/target.h"
+#include "cm-run/observe.h"
 #include "rt/observe/observe.h"
 
 int cm_run_replay(int count, char **words)
@@ -10,5 +10,6 @@ int cm_run_replay(int count, char **words)
     for (int i = 0; i < count; i++)
         if (words[i] != name)
             cm_arguments_add(&replay.arguments, words[i]);
+    cm_limit_threads(&replay);
     return cm_target_hand_over(&target, &replay);
 }

@@ -1,7 +1,7 @@
 #include "cm-run/scratch.h"
 
 #include "cm-clang/support/temporary.h"
-#include "rt/base/file.h"
+#include "rt/common/file.h"
 
 #include <errno.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef CM_RUN_SCRATCH_H
 #define CM_RUN_SCRATCH_H
 
-#include "rt/base/text.h"
+#include "rt/common/text.h"
 
 /* Writes `content` under `name` in the temporary folder, releases it, and returns the path. */
 char *cm_scratch_write(const char *name, struct cm_text *content);

@@ -1,17 +1,12 @@
+#include "cm-run/search.h"
+
 #include "cm-run/commands.h"
+#include "cm-run/library.h"
 #include "cm-run/target.h"
-#include "rt/base/memory.h"
-#include "rt/cli/settings.h"
+#include "rt/common/memory.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-/* The search's own options are read here too, to tell their values from PROG and to refuse a bad
- * one before a link. */
-struct settings {
-    struct cm_settings search;
-    struct cm_words link_values;
-};
 
 static void read_link_option(const struct cm_option *option, const char *word, void *field)
 {
@@ -26,35 +21,30 @@ static void read_link_option(const struct cm_option *option, const char *word, v
 
 static const struct cm_option link_options[] = {
     {"-l", "NAME", "link LIB with this library; repeatable", read_link_option,
-     CM_AT(struct settings, link_values)},
+     CM_AT(struct cm_search_settings, link_values)},
     {"-L", "DIR", "look for such libraries in this folder; repeatable", read_link_option,
-     CM_AT(struct settings, link_values)},
+     CM_AT(struct cm_search_settings, link_values)},
+    CM_STAND_INS_OPTION,
 };
 
-static struct cm_words parse(int count, char **words, struct settings *settings)
+const char *cm_search_parse(struct cm_command command, int count, char **words,
+                            struct cm_search_settings *settings)
 {
-    size_t option_count = cm_settings_option_count + CM_COUNT(link_options);
-    struct cm_option *options = CM_NEW(struct cm_option, option_count);
+    size_t own = command.option_count;
+    struct cm_option *options =
+        CM_NEW(struct cm_option, cm_settings_option_count + CM_COUNT(link_options) + own);
     memcpy(options, cm_settings_options, cm_settings_option_count * sizeof *options);
     memcpy(options + cm_settings_option_count, link_options, sizeof link_options);
-    struct cm_command command = {
-        .name = "cm-run search",
-        .operands = "PROG|LIB [options]",
-        .summary =
-            "Searches an executable, an archive or a shared library from cm-clang for inputs "
-            "that cover its branches, whatever started cm-run.",
-        .options = options,
-        .option_count = option_count,
-        .example = "cm-run search ./prog\ncm-run search libsolve.a -f 'solve_*' --range x=-1:1 -lz",
-        .notes = "A library is linked first, with -lm and the words in the variable LDLIBS. The "
-                 "other commands take a library in the same way.",
-        .least_operands = 1,
-        .most_operands = 1,
-    };
-    return cm_options_parse(&command, count, words, settings);
+    command.option_count = cm_settings_option_count + CM_COUNT(link_options);
+    for (size_t i = 0; i < own; i++)
+        options[command.option_count++] = command.options[i];
+    command.options = options;
+    command.operands = "PROG|LIB [options]";
+    command.least_operands = command.most_operands = 1;
+    return cm_options_parse(&command, count, words, settings).words[0];
 }
 
-/* Whether `word` is a -l or -L option, or the value of one. `next` follows it. */
+/* Whether `word` is one of link_options, or the value of one. `next` follows it. */
 static bool is_for_link(const char *word, const char *next, const struct cm_words *link_values)
 {
     for (size_t i = 0; i < link_values->count; i++) {
@@ -62,13 +52,21 @@ static bool is_for_link(const char *word, const char *next, const struct cm_word
         if (value == word || value == next || (strlen(word) > 2 && value == word + 2))
             return true;
     }
-    return false;
+    return strcmp(word, "--no-stand-ins") == 0;
 }
 
 int cm_run_search_command(int count, char **words)
 {
-    struct settings settings = {0};
-    const char *name = parse(count, words, &settings).words[0];
+    struct cm_search_settings settings = {0};
+    const struct cm_command command = {
+        .name = "cm-run search",
+        .summary = "Searches an executable, an archive or a shared library from cm-clang for "
+                   "inputs that cover its branches, whatever started cm-run.",
+        .example = "cm-run search ./prog\ncm-run search libsolve.a -f 'solve_*' --range x=-1:1 -lz",
+        .notes = "A library is linked first, with -lm and the words in the variable LDLIBS. The "
+                 "other commands take a library in the same way.",
+    };
+    const char *name = cm_search_parse(command, count, words, &settings);
     struct cm_target target = cm_target_find(name);
     if (settings.link_values.count && !target.is_library)
         cm_fail("-l and -L are for a library, and %s is linked already", name);

@@ -4,10 +4,11 @@
 #include "cm-clang/support/temporary.h"
 #include "cm-run/library.h"
 #include "cm-run/model/model.h"
-#include "rt/base/file.h"
-#include "rt/base/hash.h"
-#include "rt/base/memory.h"
-#include "rt/options/terminal.h"
+#include "rt/common/file.h"
+#include "rt/common/hash.h"
+#include "rt/common/memory.h"
+#include "rt/common/terminal.h"
+#include "rt/common/version.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -142,14 +143,45 @@ struct cm_target cm_target_load(const char *name)
     return target;
 }
 
-enum cm_choice *cm_target_select(const struct cm_target *target,
-                                 const struct cm_selection *selection)
+struct cm_names *cm_program_names(const struct cm_program *program)
 {
-    const struct cm_program *program = target->program;
     struct cm_names *names = CM_NEW(struct cm_names, program->function_count);
     for (uint32_t i = 0; i < program->function_count; i++)
         names[i] = cm_function_names(&program->functions[i]);
-    enum cm_choice *choices = cm_select(selection, names, program->function_count);
+    return names;
+}
+
+bool cm_any_pattern_matches(const struct cm_words *patterns, const struct cm_names *names)
+{
+    for (size_t i = 0; i < patterns->count; i++)
+        if (cm_pattern_matches(patterns->words[i], names))
+            return true;
+    return false;
+}
+
+struct cm_selection cm_selection_hiding(const struct cm_selection *selection,
+                                        const struct cm_words *hidden, const struct cm_names *names,
+                                        size_t count)
+{
+    struct cm_selection joined = {.wanted = selection->wanted};
+    for (size_t i = 0; i < selection->unwanted.count; i++)
+        CM_APPEND(joined.unwanted.words, joined.unwanted.count, selection->unwanted.words[i]);
+    for (size_t i = 0; i < hidden->count; i++) {
+        size_t match = 0;
+        while (match < count && !cm_pattern_matches(hidden->words[i], &names[match]))
+            match++;
+        if (match == count)
+            cm_pattern_refuse("--hide", hidden->words[i], names, count);
+        CM_APPEND(joined.unwanted.words, joined.unwanted.count, hidden->words[i]);
+    }
+    return joined;
+}
+
+enum cm_choice *cm_target_select(const struct cm_target *target,
+                                 const struct cm_selection *selection)
+{
+    struct cm_names *names = cm_program_names(target->program);
+    enum cm_choice *choices = cm_select(selection, names, target->program->function_count);
     cm_release(names);
     return choices;
 }
@@ -187,4 +219,16 @@ void cm_sources_check(const struct cm_target *target)
     const char *change = find_change(target);
     if (change)
         cm_fail("%s; rebuild with cm-clang and try again (the corpus stays valid)", change);
+}
+
+bool *cm_target_choose(const struct cm_target *target, const struct cm_selection *selection)
+{
+    const struct cm_program *program = target->program;
+    enum cm_choice *choices = cm_target_select(target, selection);
+    bool *is_chosen = CM_NEW(bool, program->function_count);
+    for (uint32_t i = 0; i < program->function_count; i++)
+        is_chosen[i] = choices[i] == CM_CHOICE_WANTED ||
+                       (choices[i] == CM_CHOICE_DEFAULT && !program->functions[i].is_left_out);
+    cm_release(choices);
+    return is_chosen;
 }

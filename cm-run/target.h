@@ -3,7 +3,7 @@
 #define CM_RUN_TARGET_H
 
 #include "cm-clang/support/process.h"
-#include "rt/options/select.h"
+#include "rt/common/select.h"
 #include "rt/program/program.h"
 
 struct cm_target {
@@ -35,6 +35,18 @@ static inline struct cm_names cm_function_names(const struct cm_function *functi
 /* What -f and -x say of each function, for cm_release. Fails if a pattern matches none. */
 enum cm_choice *cm_target_select(const struct cm_target *target,
                                  const struct cm_selection *selection);
+
+/* Whether each function is shown under that selection, for cm_release. */
+bool *cm_target_choose(const struct cm_target *target, const struct cm_selection *selection);
+
+/* The selection with the patterns of --hide among those of -x. Fails if one of them matches none of
+ * the `count` names. */
+struct cm_selection cm_selection_hiding(const struct cm_selection *selection,
+                                        const struct cm_words *hidden, const struct cm_names *names,
+                                        size_t count);
+bool cm_any_pattern_matches(const struct cm_words *patterns, const struct cm_names *names);
+/* The names of each function, for cm_release. */
+struct cm_names *cm_program_names(const struct cm_program *program);
 
 /* Fails if a recorded source or header has changed or gone since the build. */
 void cm_sources_check(const struct cm_target *target);

@@ -2,9 +2,10 @@
 # input that fails is left in $(BUILD)/fuzz.
 FUZZ_SECONDS ?= 60
 FUZZ_SOURCES = testsuite/fuzz/input_fuzz.c testsuite/unit/sample_types.c \
-               $(wildcard rt/corpus/*.c rt/base/*.c)
+               rt/program/lookup.c rt/program/types.c \
+               $(filter-out %/proofs.c,$(wildcard rt/corpus/*.c rt/common/*.c))
 
-$(BUILD)/fuzz/input_fuzz: $(FUZZ_SOURCES) $(wildcard rt/corpus/*.h rt/base/*.h) | $(AFTER_DEPS)
+$(BUILD)/fuzz/input_fuzz: $(FUZZ_SOURCES) $(wildcard rt/corpus/*.h rt/common/*.h) | $(AFTER_DEPS)
 	$(call show,LD ) $(LLVM_BINDIR)/clang $(OWN_CFLAGS) -g -O1 -DCM_SYSTEM_MALLOC \
 	    -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all $(FUZZ_SOURCES) -o $@
 

@@ -48,7 +48,7 @@ on_terminal() {
     run -0 --separate-stderr ./program
     contains "$stderr" "CM_MAIN=1 ./program"
     lacks "$output" "own main"
-    contains "$output" "Covered 4 of 4 branches"
+    contains "$output" "Covered 4 of 20 branches"
     equals "${lines[-1]}" "Next: cm-run cover ./program"
     equals "$(cat corpus/FORMAT)" "cm-corpus 1"
     [ "$(find corpus/clamp -name '*.txt' | wc -l)" -ge 3 ]
@@ -129,11 +129,11 @@ on_terminal() {
 }
 
 @test "a range must be well formed, and bound something" {
-    refuses "--range needs [FUNC:]ARG=LOW:HIGH" --range x=1
+    refuses "--range needs [FUNC:]ARG=LOW:HIGH" --range x
     refuses "did you mean 'width'?" --range widht=0:1
     refuses "'x' is no numeric input of double signed_area(" --range signed_area:x=0:1
     refuses "did you mean 'signed_sum'?" --range signed_sun:x=0:1
-    refuses "add it with -f" --range parity:n=0:1
+    refuses "add it with -f" --range quadrant:x=0:1
     refuses "--range x=2:1: " --range x=2:1
     refuses "--range x=low:1: " --range x=low:1
 }
@@ -143,14 +143,14 @@ on_terminal() {
         -f signed_aera
     refuses "-x 'libary.c' matches no function or source file; did you mean 'library.c'?" -x libary.c
     refuses "nothing to search: -x" -x '*'
-    refuses "nothing to search: midpoint_rule cannot be called" -f midpoint_rule
+    refuses "nothing to search: scaled cannot be called" -f scaled
 }
 
 @test "a corpus that cannot be written, or is too new, is refused" {
     touch file
     refuses "file/corpus" -o file/corpus
     contains "$stderr" "Not a directory"
-    mkdir new && echo "cm-corpus 2" >new/FORMAT
+    mkdir new && echo "cm-corpus 3" >new/FORMAT
     refuses "new" -o new
     equals "$(ls new)" FORMAT
 }
@@ -162,26 +162,25 @@ on_terminal() {
 }
 
 @test "-f and -x choose by name, key and file" {
-    equals "$(entries)" "signed_area signed_sum square_root_guess"
+    equals "$(entries)" "signed_area signed_sum square_root_guess parity midpoint_rule"
     equals "$(entries -f 'signed_*' -x '*sum')" "signed_area"
     equals "$(entries -f parity -f quadrant@library.c)" "quadrant parity"
-    equals "$(entries -f library.c -x 's*')" "quadrant parity"
-    equals "$(./program --cm -f program.c --json | jq -c '[.totals.entries, .skipped]')" "[2,[]]"
+    equals "$(entries -f library.c -x 's*')" "quadrant parity midpoint_rule"
+    equals "$(./program --cm -f program.c --json | jq -c '[.totals.entries, .skipped[].name]')" '[1,"greet"]'
 }
 
 @test "--list gives each reason, and a remedy that works" {
     run -0 ./library --list
     contains "$output" "double signed_sum(double x, double y): searched"
     contains "$output" "searched through signed_"
-    contains "$output" "int parity(int n): not searched: it takes no floating-point input; -f parity"
-    contains "$output" "function pointer"
+    contains "$output" "int parity(int n): searched"
+    contains "$output" "double scaled(double factor, ...): not searched"
     [ ! -e corpus ]
     cp "$SAMPLES/cli/library.c" .
-    ./library --list --json | jq -r '.functions[].remedy // empty' |
-        sed 's|/\* a value of yours \*/|square_root_guess|' >>library.c
+    ./library --list --json | jq -r '.functions[].remedy // empty' >>library.c
     cm-clang library.c -o wrapped
-    run -0 ./wrapped -f search_midpoint_rule
-    contains "$output" "Covered 2 of 2 branches"
+    run -0 ./wrapped -f search_scaled
+    contains "$output" "Covered 2 of 14 branches"
 }
 
 @test "the help has an example, and the manual has each of its options" {
@@ -200,9 +199,23 @@ on_terminal() {
     equals "$stderr" ""
     equals "${lines[0]}" "Functions that could not be searched"
     equals "$(awk '$2 ~ /^[0-9]+\/[0-9]+$/ { printf "%s %s, ", $1, $2 }' <<<"$output")" \
-        "square_root_guess 1/2, quadrant 4/4, signed_area 2/2, signed_sum 0/0, "
-    contains "$output" "Covered 7 of 8 branches (87.50%) in 4 functions"
+        "square_root_guess 1/2, midpoint_rule 2/2, parity 2/2, quadrant 4/4, signed_area 2/2, signed_sum 0/0, "
+    contains "$output" "Covered 11 of 14 branches (78.57%) in 7 functions"
     equals "${lines[-1]}" "Next: cm-run cover ./library 'my corpus'"
+}
+
+@test "the headline counts the whole program, and says what was left out and why" {
+    run -0 ./library -q -f signed_area
+    contains "$output" "Covered 6 of 14 branches (42.86%)"
+    contains "$output" "8 in 4 functions not selected; "
+    lacks "$output" "100.00%"
+    run -0 ./library -q
+    contains "$output" "Left out 2 branches, and searched for 12:"
+    contains "$output" "2 in 1 function that cannot be called; --list"
+    local totals='.totals | [.program_branches, .branches, .left_out[]]'
+    equals "$(./library -q --json | jq -c "$totals")" '[14,12,0,0,2,0]'
+    equals "$(./library -q --json -x parity --shard 1/9 | jq -c "$totals")" '[14,6,4,2,2,0]'
+    equals "$(./program --cm -q --json | jq '.totals | .program_branches - .left_out.startup')" 4
 }
 
 @test "findings after the two sides of one condition are told apart" {
@@ -227,9 +240,9 @@ on_terminal() {
 
 @test "--json and report.json agree with the corpus, and the manual has their fields" {
     ./library --json >run.json
-    equals "$(jq -c '.totals | [.functions, .entries, .branches, .covered]' run.json)" "[4,3,8,7]"
+    equals "$(jq -c '.totals | [.functions, .entries, .branches, .covered]' run.json)" "[6,5,12,11]"
     equals "$(jq .totals.inputs run.json)" "$(find corpus -name '*.txt' | wc -l)"
-    equals "$(jq -r '.skipped[].name' run.json)" midpoint_rule
+    equals "$(jq -r '.skipped[].name' run.json)" scaled
     equals "$(jq -c '.functions[].open[] | [.line, .missing, .reason, .entry, .operator, .right]' \
         corpus/report.json)" '[26,"true","missed","square_root_guess","<","0"]'
     ./library --list --json >list.json

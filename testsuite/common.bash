@@ -10,6 +10,7 @@ export SAMPLES=$ROOT/testsuite/samples
 CLANG=$("${LLVM_CONFIG:-llvm-config}" --bindir)/clang
 export CLANG
 export PATH=$BUILD/bin:$PATH
+export XDG_CACHE_HOME=$BATS_RUN_TMPDIR/cache
 # The tests stand for a user's shell, not for the make that started them.
 unset MAKELEVEL MAKEFLAGS MFLAGS CC CFLAGS
 

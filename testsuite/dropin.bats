@@ -13,7 +13,8 @@ observe() (
     {
         bash -c "$4" 2>../errors </dev/null
         echo "status $?; standard error:"
-        cat ../errors
+        # The linker names an undefined symbol once for each copy of the function that uses it.
+        awk '!/undefined reference/ || !seen[$NF]++' ../errors
         find . | sort
         if [ -x prog ]; then ./prog word 2>&1 || echo "status $?"; fi
     } | sed -E "s|$PWD|.|g; s|(tmp/[a-z]+)-[0-9a-f]{6}|\1|g"
@@ -133,7 +134,7 @@ TABLE
 @test "a link that Clang refuses fails in the same way" {
     check_table <<'TABLE'
 - | echo 'int z;' >z.c; $CC z.c -o prog
-- | echo 'double cbrt(double); int main(int n, char **v) { return cbrt(n); }' >z.c; $CC z.c -o prog 2>&1 | grep -o 'undefined.*'
+- | echo 'double cbrt(double); int main(int n, char **v) { return cbrt(n); }' >z.c; $CC z.c -o prog 2>&1 | grep -o 'undefined.*' | uniq
 - | $CC -g -c lib.c main.c && ar rc libx.a lib.o && $CC libx.a main.o -o prog
 - | $CC -g -c dead.c && $CC dead.o -o prog
 - | $CC lib.c main.c -o missing/prog
@@ -153,7 +154,8 @@ TABLE
     cm-clang -fPIC -c lib.c extra.c
     ar rc libx.a lib.o extra.o
     ar rcT libthin.a lib.o extra.o
-    mkdir sub && cm-clang -shared lib.o extra.o -o sub/liby.so
+    mkdir sub
+    cm-clang -shared lib.o extra.o -o sub/liby.so
     for inputs in 'libx.a libx.a' '-L. -lthin -fuse-ld=lld -Wl,--gc-sections' \
         '-Wl,--as-needed sub/liby.so'; do
         # shellcheck disable=SC2086
@@ -230,7 +232,9 @@ TABLE
 }
 
 @test "CM_VERBOSE shows each command, and no Clang is taken from PATH" {
-    mkdir bin && printf '#!/bin/sh\nexit 1\n' >bin/clang && chmod +x bin/clang
+    mkdir bin
+    printf '#!/bin/sh\nexit 1\n' >bin/clang
+    chmod +x bin/clang
     PATH=$PWD/bin:$PATH CM_VERBOSE=1 run -0 cm-clang "$SAMPLES"/dropin/{lib,main}.c -o prog
     contains "$output" "$CLANG "
     contains "$output" "-fpass-plugin="

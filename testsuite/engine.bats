@@ -106,3 +106,31 @@ stb() {
         jq -e --arg name $name 'any(.functions[]; .name == $name and .covered > .branches / 2)' search.json
     done
 }
+
+# calls_for FUNCTION OPTION...: what a puzzle costs, over eight seeds.
+calls_for() {
+    for seed in {1..8}; do
+        rm -rf corpus
+        ./prog -q --json --seed "$seed" -f "$@"
+    done | jq -s 'map(.totals.calls) | add'
+}
+
+@test "--without takes a mechanism away, and its puzzle then costs more calls" {
+    cm-clang -O2 "$ROOT/testsuite/puzzles/"{puzzles,varied}.c -o prog -lm
+    for case in linear_system:system egg_box:reals two_cells:sharing; do
+        [ "$(calls_for "${case%:*}" --without "${case#*:}")" -gt \
+            $(($(calls_for "${case%:*}") * 3 / 2)) ]
+    done
+}
+
+@test "a branch that only the step of a table takes is found on the seam between two paths" {
+    echo 'static const double from[] = {40000, 52000, 61000, 77000}, rate[] = {1, 2, 3, 4};
+          static double rate_on(double day)
+          { int i = 3; while (i > 0 && day < from[i]) i--; return rate[i]; }
+          int changes(double a, double b)
+          { if (rate_on(3 * a + b + 0.01) != rate_on(3 * a + b)) return 1; return 0; }' >f.c
+    cm-clang -O2 f.c -o prog
+    for seed in 1 2 3; do
+        equals "$(./prog -q --json --seed $seed -o "corpus$seed" | jq .totals.covered)" 6
+    done
+}

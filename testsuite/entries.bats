@@ -21,8 +21,8 @@ search() {
 
 @test "helpers are searched through their callers, and a header's function is counted once" {
     cm-clang -O2 "$ENTRIES/left/util.c" "$ENTRIES/right/util.c" -o prog
-    equals "$(with_status entry)" "left right"
-    equals "$(with_status callee)" "across clamp@common.h scale@left%2Futil.c scale@right%2Futil.c"
+    equals "$(with_status entry)" "across left right"
+    equals "$(with_status callee)" "clamp@common.h scale@left%2Futil.c scale@right%2Futil.c"
     equals "$(search)" 11/11
 }
 
@@ -36,9 +36,9 @@ search() {
 
 @test "a static function that no entry calls is an entry, even once it is inlined" {
     cm-clang -O2 "$ENTRIES/statics.c" -o prog
-    equals "$(with_status entry)" "behind_obstacle@statics.c ping@statics.c specialised@statics.c"
+    equals "$(with_status entry)" "apply behind_obstacle@statics.c ping@statics.c specialised@statics.c"
     equals "$(with_status callee)" "inner@statics.c pong@statics.c"
-    equals "$(with_status skipped -f '*')" "apply main"
+    equals "$(with_status skipped -f '*')" main
     equals "$(search)" 10/10
     equals "$(cm-run cover ./prog --json | jq .totals.covered)" 10
 }
@@ -58,7 +58,7 @@ search() {
     cm-clang -c -DREAL=float -DNAME=single twice.c -o single.o
     cm-clang -c -DREAL=double -DNAME=twice twice.c -o twice.o
     cm-clang single.o twice.o -o prog
-    equals "$(with_status entry)" "test@twice.c test@twice.c@2"
+    equals "$(with_status entry)" "single test@twice.c test@twice.c@2 twice"
     equals "$(search)" 4/4
 }
 
@@ -81,8 +81,8 @@ search() {
           int caller(int n) { return größe(n); }" >"$file"
     cm-clang -w "$file" -o prog
     equals "$(search)" 12/12
-    equals "$(with_status entry | cut -d' ' -f1-4)" \
-        "%2Ehidden %46ORMAT %72eport.json gr%C3%B6%C3%9Fe@odd%20%22%FF.c"
+    equals "$(with_status entry | cut -d' ' -f1-5)" \
+        "%2Ehidden %46ORMAT %72eport.json caller gr%C3%B6%C3%9Fe@odd%20%22%FF.c"
     equals "$(find corpus -name 'xxx*' | wc -l)" 2
     # The file's name is no UTF-8, and cm-run still gets it exactly.
     ./prog --cm-describe description.json
@@ -92,15 +92,15 @@ search() {
 @test "records are found when stripped, static, in a library, or started through the loader" {
     cm-clang -shared -fPIC -s "$ENTRIES/right/util.c" -o libright.so
     cm-clang -s "$ENTRIES/left/util.c" -L. -lright -Wl,-rpath,"$PWD" -o prog
-    equals "$(with_status entry)" "left right"
+    equals "$(with_status entry)" "across left right"
     equals "$(/lib64/ld-linux-x86-64.so.2 "$PWD/prog" --cm-describe out && jq '.functions | length' out)" 6
     cm-clang -static -s "$ENTRIES/left/util.c" "$ENTRIES/right/util.c" -o prog
-    equals "$(with_status entry)" "left right"
+    equals "$(with_status entry)" "across left right"
 }
 
 @test "records of another version are refused" {
     cm-clang "$ENTRIES/client.c" -o prog
-    LC_ALL=C sed -i 's/\x01rocermc/\x7frocermc/' prog
+    LC_ALL=C sed -i 's/[\x01-\x1f]rocermc/\x7frocermc/' prog
     run -2 ./prog --list
     contains "$output" "another version of cm-clang"
 }
@@ -115,4 +115,19 @@ search() {
     equals "$(search -f sized --finite --range n=12:20)" 4/6
     equals "$(awk '$1 == "n" { print ($3 >= 12 && $3 <= 20) }' corpus/sized/*.txt | sort -u)" 1
     gcc -Wall -Wextra -Werror -I"$(cm-clang --cm-include-dir)" -c "$ENTRIES/domains.c"
+}
+
+@test "--deep aims at all that an entry reaches, and a wrapper with no other goal implies it" {
+    cat >p.c <<'END'
+int band(double x) { if (x * x == 49) return 1; return 0; }
+int wrapper(double x) { return band(x + 1); }
+int guarded(double x) { if (x < 0) return 0; return band(x - 2); }
+END
+    cm-clang -O2 p.c -o prog
+    equals "$(search -o plain -f guarded)" 2/2
+    equals "$(search -o deep -f guarded --deep)" 4/4
+    equals "$(search -o implied -f wrapper)" 2/2
+    equals "$(with_status callee -f wrapper)" band
+    equals "$(with_status callee -f guarded)" ""
+    equals "$(cm-run cover ./prog deep -f band --json | jq .totals.covered)" 2
 }

@@ -10,7 +10,7 @@ static int unused(int n) { return n ? 3 * n : 5; }
 static double helper(double x) { if (x > 3) return 1; return 2; }
 static int part(int n) { if (n > 5) return 1; return 0; }
 int whole(int n) { return part(n); }
-double huge = 1e300;
+static double huge = 1e300;
 double tiny(double x)
 {
     if (x > -1 && x < 1) {
@@ -22,7 +22,7 @@ double tiny(double x)
 int fault(double x) { if (x == 7) return *(volatile int *)8; return 0; }
 int pick(double x) { switch (x > 0) { case 5: return 1; case 1: return 2; } return 0; }
 C
-    cm-clang -w -O2 a.c -o prog && ./prog -q --calls 5000
+    cm-clang -w -O2 a.c -o prog && ./prog -q --calls 5000 -x whole
 }
 
 setup() {
@@ -57,7 +57,7 @@ a.c:9:15: warning: in tiny, this comparison was never false
     contains "$output" 'in fault, this comparison was never true in a call that returned'
     contains "$output" 'does not return: segmentation fault'
     contains "$output" 'in pick, this switch never took case 5'
-    contains "$output" 'search with -f whole'
+    contains "$output" 'the corpus has no input for it that runs'
     contains "$output" 'hidden by the function above: no input calls part (2 branches)'
     contains "$output" 'a.c:1: note: unused is unused and has 2 branches'
     lacks "$output" infeasible
@@ -77,9 +77,8 @@ a.c:9:15: warning: in tiny, this comparison was never false
 @test "what only cm_setup runs is not called open, and a tie goes to the function's own input" {
     cd "$BATS_TEST_TMPDIR"
     cat >f.c <<'C'
-double table[4];
-static void fill(void) { for (int i = 0; i < 4; i++) table[i] = i; }
-void cm_setup(void) { fill(); }
+static double table[4];
+void cm_setup(void) { for (int i = 0; i < 4; i++) table[i] = i; }
 int inner(double x);
 int a_caller(double y) { return inner(y); }
 int inner(double x) { if (table[1] > 2) return 1; return 0; }

@@ -149,7 +149,7 @@ Left out 1 input whose results differ between Clang and GCC: partisan"
     cm-clang a.c -o prog
     export LOCPATH=$PWD
     put corpus/half/a.txt 'x = 2.5'
-    run -0 ./prog -q --json
+    run -0 ./prog -q --json -f half
     equals "$(jq -c '.totals | [.covered, .new_inputs]' <<<"$output")" '[2,1]'
     run -0 cm-run export ./prog -o - --format csv
     contains "$output" 'a.txt,returned,2.5,1.25,'

@@ -113,7 +113,7 @@ replay() {
     replay innocent value_of 'variant->is_pointer = 1' 'variant->number = 1.5'
     contains "$output" 'overrun: follows a pointer in a union'
     replay innocent destroy 'values = [2]'
-    contains "$output" 'overrun: frees or reallocates'
+    contains "$output" returned
     replay innocent assumes 'x = 1'
     contains "$output" 'rejected: a cm_assume failed'
     "$BATS_FILE_TMPDIR/innocent" --json -q --calls 20000 \

@@ -19,8 +19,8 @@ project_make() {
     equals "$(moved/bin/cm-clang++ --cm-include-dir)" "$PWD/moved/lib/cm-clang/include"
 
     run -0 "$ROOT/scripts/demo" moved
-    contains "$output" '$ ./autopilot'
-    moved/bin/cm-run cover moved/demo/autopilot moved/demo/corpus --fail-under 100
+    contains "$output" '$ cm-run all ./autopilot'
+    moved/bin/cm-run cover moved/demo/autopilot moved/demo/corpus -x main --fail-on-open
 }
 
 @test "uninstall removes all that install wrote, and nothing else" {

@@ -55,13 +55,13 @@ put() {
 
 @test "bad usage is refused before anything is written" {
     put a/low/mine.txt 'x = 1'
-    put newer/FORMAT 'cm-corpus 2'
+    put newer/FORMAT 'cm-corpus 3'
     run -2 cm-run merge a
     contains "$output" "merge needs -o DIR"
     run -2 cm-run merge -o out a absent
     contains "$output" "absent is not a corpus"
     run -2 cm-run merge -o out a newer
-    contains "$output" "has format 2, which is newer"
+    contains "$output" "has format 3, which is newer"
     run -2 cm-run merge -o ./a a --minimize "$PROG"
     contains "$output" "cannot minimize ./a into itself"
     [ ! -e out ]

@@ -148,7 +148,8 @@ C
 
 @test "dead code with undefined references still links" {
     cm-clang -O2 -c "$PASS/dead.c"
-    gcc dead.o -o program && ./program
+    gcc dead.o -o program
+    ./program
     for linker in bfd lld; do
         cm-clang -O2 -DWITH_UNUSED -ffunction-sections -c "$PASS/dead.c"
         "$CLANG" -fuse-ld=$linker -Wl,--gc-sections dead.o -o program
@@ -240,5 +241,16 @@ C
             gcc assume.o -o assume
             ./assume
         done
+    done
+}
+
+@test "probed code allocates through its hooks, also by a pointer, and tells of its locals" {
+    gcc -I"$ROOT" -c "$PASS/hooks.c"
+    for level in 0 2; do
+        verifies -O$level "$PASS/hooked.c"
+        cm-clang -O$level -c "$PASS/hooked.c"
+        gcc hooks.o hooked.o -o hooked
+        equals "$(./hooked)" "idle: hooked: malloc(3) calloc(2,4) realloc(9) free free own \
+local(24) local(40) "
     done
 }

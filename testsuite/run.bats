@@ -65,7 +65,7 @@ library_source() {
 
 @test "the commands that a library's search suggests can be run" {
     library_source
-    echo 'double apply(double (*f)(double), double x) { return f(x); }' >>f.c
+    echo 'double apply(double x, ...) { return x; }' >>f.c
     cm-clang -c f.c
     ar rc libf.a f.o
     run -0 cm-run search libf.a
@@ -80,8 +80,10 @@ library_source() {
     echo 'double other(double); int f(double x) { return other(x) > 2 ? 3 : 4; }' >f.c
     cm-clang -c f.c
     ar rc libf.a f.o
-    run -2 cm-run search libf.a
+    run -2 cm-run search libf.a --no-stand-ins
     contains "$output" LDLIBS
+    run -0 cm-run search libf.a -o stood-in
+    contains "$output" 'Stand-ins answer for undefined names: other'
     run -0 cm-run search libf.a -L . -lother
     LDLIBS=libother.a run -0 cm-run cover libf.a --fail-under 100
 }

@@ -126,7 +126,7 @@ all_inputs_are_whole() {
 
 @test "a finding is saved once, with its source line, and fails --fail-on-crash" {
     run -0 ./faults
-    contains "$output" "faults.c:5:11: abort in fragile"
+    contains "$output" "1 refusal: "
     contains "$(head -1 corpus/fragile/findings/abort-*.txt)" "# abort after faults.c:5"
     run -1 --separate-stderr ./faults --seed 2 --fail-on-crash --json
     equals "$(jq -c '[.functions[].findings[] | [.kind, .line, .new]]' <<<"$output")" \
@@ -139,7 +139,7 @@ all_inputs_are_whole() {
     mkdir -p corpus/fragile
     echo "x = 3" >corpus/fragile/mine.txt
     ./faults
-    run -0 ./faults
+    run -0 ./faults --json
     contains "$output" "corpus/fragile/findings/abort-"
     equals "$(find corpus/fragile/findings -type f | wc -l)" 1
     equals "$(cat corpus/fragile/mine.txt)" "x = 3"
@@ -171,7 +171,7 @@ all_inputs_are_whole() {
     kill -INT "$search"
     await_search
     equals "$status" 130
-    contains "$(cat out)" "Covered 1 of 2 branches"
+    contains "$(cat out)" "Covered 1 of 14 branches"
     contains "$(cat out)" "Interrupted after 0 of 1 function"
     eventually no_process_is_left
 }

@@ -74,9 +74,9 @@ is_special<float> 2/2"
 @test "a function that cannot be called is listed with the reason" {
     cm-clang -w "$TYPES/obstacles.c" -o prog
     run verdicts ./prog
-    contains "$output" "(double (*f)(double), double x): parameter 'f' is a function pointer"
-    contains "$output" "parameter 'stream' is a FILE *"
-    contains "$output" "parameter 'context' is a pointer to void"
+    contains "$output" "(double (*f)(double), double x): entry"
+    contains "$output" "print(FILE *stream, double x): entry"
+    contains "$output" "with_context(void *context, double x): entry"
     contains "$output" "parameter 'solver' points to an opaque type"
     contains "$output" "parameter 'more' is a va_list"
     contains "$output" "double sum(double x, ...): it is variadic"

@@ -4,7 +4,7 @@
 #include "cm-clang/harness/declare.h"
 
 #include "cm-clang/harness/layout.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 #include "rt/program/types.h"
 
 #include <inttypes.h>
@@ -282,11 +282,6 @@ static void define(struct cm_declarations *declarations, const struct cm_type *t
 
 /* ---- Declarators ---- */
 
-static bool is_pointer(const struct cm_type *type)
-{
-    return type->kind == CM_TYPE_POINTER || (type->kind == CM_TYPE_OPAQUE && type->width > 0);
-}
-
 static bool is_plain_array(const struct cm_type *type)
 {
     return type->kind == CM_TYPE_ARRAY && !(type->flags & CM_TYPE_VECTOR);
@@ -307,12 +302,39 @@ static void add_specifier(struct cm_declarations *declarations, const struct cm_
     }
 }
 
+/* A tag that is first named among parameters would be unknown outside them. */
+static char *wrap_callback(struct cm_declarations *declarations, const struct cm_callback *callback,
+                           const char *declarator)
+{
+    const struct cm_type *parameters = callback->parameters;
+    struct cm_text text = {0};
+    cm_text_printf(&text, "(*%s)(%s", declarator, parameters->count ? "" : "void");
+    for (uint64_t i = 0; i < parameters->count; i++) {
+        cm_text_put(&text, i ? ", " : "");
+        declare(declarations, parameters->fields[i].type, "", true, &text);
+    }
+    cm_text_put(&text, ")");
+    for (; declarations->announced_count < declarations->tagged_count;
+         declarations->announced_count++) {
+        const struct cm_type *type = declarations->tagged[declarations->announced_count];
+        if (!(type->flags & CM_TYPE_VECTOR))
+            cm_text_printf(&declarations->definitions, "%s;\n",
+                           tag_of(declarations, type)->spelling);
+    }
+    return text.bytes;
+}
+
 static void declare(struct cm_declarations *declarations, const struct cm_type *type,
                     const char *declarator, bool is_pointee, struct cm_text *text)
 {
     char *wrapped = NULL;
-    if (type && is_pointer(type)) {
-        const struct cm_type *target = declarations->hides_pointees ? NULL : type->element;
+    if (type && type->callback && !declarations->hides_pointees) {
+        wrapped = wrap_callback(declarations, type->callback, declarator);
+        declare(declarations, type->callback->result, wrapped, true, text);
+    } else if (type && cm_holds_address(type)) {
+        bool is_void = declarations->hides_pointees || type->flags & CM_TYPE_STREAM ||
+                       cm_is_untyped_pointer(type);
+        const struct cm_type *target = is_void ? NULL : type->element;
         wrapped = cm_format(target && is_plain_array(target) ? "(*%s)" : "*%s", declarator);
         declare(declarations, target, wrapped, true, text);
     } else if (type && is_plain_array(type)) {
@@ -361,6 +383,21 @@ void cm_declare_function(struct cm_declarations *declarations, const struct cm_s
     if (signature->flags & CM_SIGNATURE_MS_ABI)
         cm_text_put(text, "__attribute__((ms_abi)) ");
     cm_declare(declarations, signature->result, call.bytes, text);
+    cm_text_release(&call);
+}
+
+void cm_declare_callback(struct cm_declarations *declarations, const struct cm_callback *callback,
+                         const char *name, struct cm_text *text)
+{
+    const struct cm_type *parameters = callback->parameters;
+    struct cm_text call = {0};
+    cm_text_printf(&call, "%s(%s", name, parameters->count ? "" : "void");
+    for (uint64_t i = 0; i < parameters->count; i++) {
+        cm_text_put(&call, i > 0 ? ", " : "");
+        cm_declare(declarations, parameters->fields[i].type, parameters->fields[i].name, &call);
+    }
+    cm_text_put(&call, ")");
+    cm_declare(declarations, callback->result, call.bytes, text);
     cm_text_release(&call);
 }
 

@@ -3,8 +3,8 @@
 #ifndef CM_HARNESS_DECLARE_H
 #define CM_HARNESS_DECLARE_H
 
-#include "rt/base/map.h"
-#include "rt/base/text.h"
+#include "rt/common/map.h"
+#include "rt/common/text.h"
 #include "rt/contract.h"
 
 /* For one C file. Start from {0}. */
@@ -16,7 +16,7 @@ struct cm_declarations {
     /* Private. */
     struct cm_map tags, names;
     const struct cm_type **tagged;
-    size_t tagged_count, defined_count;
+    size_t tagged_count, defined_count, announced_count;
 };
 
 /* Adds `declarator` with its type: "double (*m)[4]" for "m", or the type alone for "". A null type
@@ -28,6 +28,10 @@ void cm_declare(struct cm_declarations *declarations, const struct cm_type *type
  * prototype even for a K&R definition, whose parameters it promotes. */
 void cm_declare_function(struct cm_declarations *declarations, const struct cm_signature *signature,
                          const char *declarator, struct cm_text *text);
+
+/* The head of a definition of that type, whose parameters have their fields' names. */
+void cm_declare_callback(struct cm_declarations *declarations, const struct cm_callback *callback,
+                         const char *name, struct cm_text *text);
 
 /* What a field is called in these declarations, for cm_release: its own name, unless that is no
  * plain identifier, or may be a keyword or a macro of the compiler or of <stdint.h>. */

@@ -3,8 +3,8 @@
 #include "cm-clang/harness/dwarf.h"
 
 #include "cm-clang/harness/sections.h"
-#include "rt/base/map.h"
-#include "rt/base/memory.h"
+#include "rt/common/map.h"
+#include "rt/common/memory.h"
 #include "rt/contract.h"
 
 #include <unistd.h>
@@ -130,6 +130,23 @@ static uint64_t member_offset_of(const struct attribute *attribute)
     return offset;
 }
 
+static bool is_plain_address(const struct attribute *attribute)
+{
+    Dwarf_Unsigned size = 0;
+    Dwarf_Ptr bytes = NULL;
+    Dwarf_Block *block = NULL;
+    if (attribute->form == DW_FORM_exprloc)
+        TRY(attribute->dwarf, dwarf_formexprloc, attribute->handle, &size, &bytes);
+    else if (attribute->form == DW_FORM_block1)
+        TRY(attribute->dwarf, dwarf_formblock, attribute->handle, &block);
+    unsigned operation = block && block->bl_len ? *(const unsigned char *)block->bl_data
+                         : size                 ? *(const unsigned char *)bytes
+                                                : 0;
+    if (block)
+        dwarf_dealloc(attribute->dwarf->debug, block, DW_DLA_BLOCK);
+    return operation == DW_OP_addr || operation == DW_OP_addrx || operation == DW_OP_GNU_addr_index;
+}
+
 /* An entry while its attributes are read, with those that matter only then. */
 struct draft {
     struct cm_die die;
@@ -225,6 +242,9 @@ static void decode_flags(const struct attribute *attribute, struct cm_die *die)
     die->is_prototyped |= attribute->name == DW_AT_prototyped;
     die->is_artificial |= attribute->name == DW_AT_artificial;
     die->is_vector |= attribute->name == DW_AT_GNU_vector;
+    die->is_external |= attribute->name == DW_AT_external;
+    if (attribute->name == DW_AT_location && die->tag == DW_TAG_variable)
+        die->has_address = is_plain_address(attribute);
 }
 
 static unsigned tag_of(struct cm_dwarf *dwarf, Dwarf_Die handle)
@@ -306,9 +326,12 @@ struct cm_die *cm_die_type(const struct cm_die *die)
 }
 
 /* Other types are reached by references alone, and are the scope of nothing. */
-static bool is_wanted_child(unsigned tag)
+static bool is_wanted_child(const struct cm_die *parent, unsigned tag)
 {
     switch (tag) {
+    case DW_TAG_variable:
+    case DW_TAG_typedef:
+        return parent->tag == DW_TAG_compile_unit;
     case DW_TAG_namespace:
     case DW_TAG_subprogram:
     case DW_TAG_lexical_block:
@@ -339,7 +362,7 @@ static void read_children(struct cm_die *die)
         handle = next;
         has_next =
             TRY(dwarf, dwarf_siblingof_b, dwarf->debug, handle, !(die->place & IN_TYPES), &next);
-        if (is_wanted_child(tag_of(dwarf, handle))) {
+        if (is_wanted_child(die, tag_of(dwarf, handle))) {
             struct cm_die *child = remember(dwarf, handle);
             child->parent = die;
             child->end = has_next ? place_of(dwarf, next) : UINT64_MAX;
@@ -457,7 +480,7 @@ static void read_file(struct visitor *visitor, const char *path, bool is_split)
     } else if (TRY(&dwarf, dwarf_object_init_b, &sections.access, NULL, NULL, DW_GROUPNUMBER_ANY,
                    &dwarf.debug)) {
         read_units(&dwarf, is_split);
-        dwarf_object_finish(dwarf.debug, &dwarf.error);
+        cm_debug_finish(dwarf.debug);
     }
     cm_debug_sections_close(&sections);
 }

@@ -2,7 +2,7 @@
 #ifndef CM_HARNESS_DWARF_H
 #define CM_HARNESS_DWARF_H
 
-#include "rt/base/text.h"
+#include "rt/common/text.h"
 
 #include <libdwarf/dwarf.h>
 #include <stdint.h>
@@ -24,7 +24,8 @@ struct cm_die {
     uint64_t position; /* of a member, in bits */
     int64_t value;     /* of an enumerator, or the length of a subrange */
     unsigned encoding, convention, accessibility;
-    bool has_value, is_declaration, is_prototyped, is_artificial, is_vector;
+    bool has_value, is_declaration, is_prototyped, is_artificial, is_vector, is_external;
+    bool has_address; /* a variable that is in memory, and the same for all threads */
     /* Private. */
     cm_die_place end; /* the next sibling's place */
     struct cm_die **children, *parent;

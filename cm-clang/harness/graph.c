@@ -1,11 +1,13 @@
 /* Equal types are found as equal states of an automaton are: types start in classes by what they
  * say of themselves, and a class splits for as long as its members have children in different
  * classes. Names take part, so that a few rounds are enough. */
-#include "cm-clang/harness/graph.h"
-
-#include "rt/base/memory.h"
-#include "rt/base/text.h"
+#include "cm-clang/harness/harness.h"
+#include "cm-clang/harness/made.h"
+#include "rt/common/memory.h"
+#include "rt/common/text.h"
 #include "rt/program/types.h"
+
+#include <stdlib.h>
 
 static void add_name(struct cm_text *key, const char *name)
 {
@@ -77,9 +79,9 @@ static void redirect(struct merger *merger, const struct cm_type *const *referen
     *(const struct cm_type **)reference = merger->chosen[class];
 }
 
-void cm_types_merge(struct cm_signature *signatures, size_t count)
+static void merge_types(const struct cm_harness *harness)
 {
-    struct merger merger = {.types = cm_type_list_make(signatures, count)};
+    struct merger merger = {.types = cm_type_list_make(harness)};
     size_t before, class_count = 0;
     do {
         before = class_count;
@@ -87,16 +89,17 @@ void cm_types_merge(struct cm_signature *signatures, size_t count)
     } while (class_count > before);
 
     merger.chosen = CM_NEW(const struct cm_type *, class_count);
-    for (size_t i = 0; i < count; i++) {
-        redirect(&merger, &signatures[i].parameters);
-        redirect(&merger, &signatures[i].result);
+    for (uint32_t i = 0; i < harness->signature_count; i++) {
+        redirect(&merger, &harness->signatures[i].parameters);
+        redirect(&merger, &harness->signatures[i].result);
     }
-    for (uint32_t i = 0; i < merger.types.count; i++) {
-        const struct cm_type *type = merger.types.items[i];
-        redirect(&merger, &type->element);
-        for (uint64_t j = 0; type->fields && j < type->count; j++)
-            redirect(&merger, &type->fields[j].type);
-    }
+    for (uint32_t i = 0; i < harness->global_count; i++)
+        redirect(&merger, &harness->globals[i].type);
+    for (uint32_t i = 0; i < harness->object_count; i++)
+        redirect(&merger, &harness->objects[i].type);
+    for (uint32_t i = 0; i < merger.types.count; i++)
+        for (uint64_t j = 0; j < cm_type_child_count(merger.types.items[i]); j++)
+            redirect(&merger, cm_type_child_place(merger.types.items[i], j));
     cm_release(merger.chosen);
     cm_release(merger.classes);
     cm_type_list_release(&merger.types);
@@ -112,6 +115,8 @@ static struct node *link_to_parents(struct cm_type_list *types)
 {
     struct node *nodes = CM_NEW(struct node, types->count);
     for (uint32_t i = 0; i < types->count; i++) {
+        if (cm_is_indirect_pointer(types->items[i]))
+            continue;
         for (uint64_t j = 0; j < cm_type_child_count(types->items[i]); j++) {
             struct node *child =
                 &nodes[cm_type_list_index(types, cm_type_child(types->items[i], j))];
@@ -137,16 +142,101 @@ static void spread_upwards(const struct cm_type_list *types, struct node *nodes)
     cm_release(pending);
 }
 
-void cm_types_find_floating(struct cm_signature *signatures, size_t count)
+static void find_floating(struct cm_signature *signatures, const struct cm_harness *harness)
 {
-    struct cm_type_list types = cm_type_list_make(signatures, count);
+    struct cm_type_list types = cm_type_list_make(harness);
     struct node *nodes = link_to_parents(&types);
     spread_upwards(&types, nodes);
-    for (struct cm_signature *at = signatures; at < signatures + count; at++)
+    for (struct cm_signature *at = signatures; at < signatures + harness->signature_count; at++)
         if (at->parameters && nodes[cm_type_list_index(&types, at->parameters)].is_floating)
             at->flags |= CM_SIGNATURE_FLOATING;
     for (uint32_t i = 0; i < types.count; i++)
         cm_release(nodes[i].parents);
     cm_release(nodes);
     cm_type_list_release(&types);
+}
+
+/* ---- Objects ---- */
+
+struct numbering {
+    struct cm_object *objects;
+    uint32_t count;
+    struct cm_map numbers; /* by name and size; and by name alone, the first of that name */
+};
+
+static uint32_t number_of(struct numbering *numbering, const struct cm_read_type *read)
+{
+    char *key = cm_format("%s %lu", read->object_name, read->object_size);
+    void **first = cm_map_place(&numbering->numbers, CM_STRING_KEY(read->object_name));
+    void **place =
+        read->object_size ? cm_map_place(&numbering->numbers, CM_STRING_KEY(key)) : first;
+    cm_release(key);
+    if (!*place) {
+        *place = (void *)(uintptr_t)numbering->count;
+        CM_APPEND(numbering->objects, numbering->count,
+                  (struct cm_object){read->object_name, read->object_size, NULL});
+    }
+    *first = *first ? *first : *place;
+    return (uint32_t)(uintptr_t)*place;
+}
+
+/* Structs come first, so that an opaque one finds its definition. Of one struct's types, the
+ * largest has room for a flexible array. */
+static void number_objects(struct cm_harness *harness)
+{
+    struct cm_type_list types = cm_type_list_make(harness);
+    struct numbering numbering = {CM_NEW(struct cm_object, 1), 1, {0}};
+    for (uint32_t i = 0; i < types.count; i++) {
+        struct cm_type *type = (struct cm_type *)types.items[i];
+        if (type->kind != CM_TYPE_STRUCT || !cm_as_read(type)->object_name)
+            continue;
+        type->object = number_of(&numbering, cm_as_read(type));
+        struct cm_object *object = &numbering.objects[type->object];
+        if (!object->type || type->size > object->type->size)
+            object->type = type;
+    }
+    for (uint32_t i = 0; i < types.count; i++) {
+        struct cm_type *type = (struct cm_type *)types.items[i];
+        if (type->kind == CM_TYPE_OPAQUE && cm_as_read(type)->object_name)
+            type->object = number_of(&numbering, cm_as_read(type));
+        else if (type->kind == CM_TYPE_POINTER && type->element->kind == CM_TYPE_STRUCT)
+            type->object = type->element->object;
+    }
+    harness->objects = numbering.objects;
+    harness->object_count = numbering.count;
+    cm_map_release(&numbering.numbers);
+    cm_type_list_release(&types);
+}
+
+static int by_name(const void *first, const void *second)
+{
+    return strcmp(((const struct cm_global *)first)->name,
+                  ((const struct cm_global *)second)->name);
+}
+
+static void order_globals(struct cm_signatures *signatures)
+{
+    struct cm_map seen = {0};
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < signatures->global_count; i++)
+        if (cm_map_add(&seen, CM_STRING_KEY(signatures->globals[i].name)))
+            signatures->globals[count++] = signatures->globals[i];
+    signatures->global_count = count;
+    if (count)
+        qsort(signatures->globals, count, sizeof *signatures->globals, by_name);
+    cm_map_release(&seen);
+}
+
+void cm_signatures_join(struct cm_signatures *signatures, struct cm_harness *harness)
+{
+    order_globals(signatures);
+    harness->signatures = signatures->items;
+    harness->signature_count = signatures->count;
+    harness->globals = signatures->globals;
+    harness->global_count = signatures->global_count;
+    harness->objects = signatures->objects;
+    harness->object_count = signatures->object_count;
+    merge_types(harness);
+    find_floating(signatures->items, harness);
+    number_objects(harness);
 }

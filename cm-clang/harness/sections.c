@@ -1,11 +1,12 @@
 #include "cm-clang/harness/sections.h"
 
-#include "rt/base/memory.h"
-#include "rt/base/text.h"
+#include "rt/common/memory.h"
+#include "rt/common/text.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <gelf.h>
+#include <libdwarf/dwarf.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -15,20 +16,9 @@ struct cm_debug_section {
     size_t size;
 };
 
-static int describe_section(void *object, Dwarf_Half index, Dwarf_Obj_Access_Section *description,
-                            int *error)
+static const struct cm_debug_section *section_at(void *object, size_t index)
 {
-    const struct cm_debug_section *section = &((struct cm_debug_sections *)object)->items[index];
-    *description = (Dwarf_Obj_Access_Section){.size = section->size, .name = section->name};
-    *error = 0;
-    return DW_DLV_OK;
-}
-
-static int load_section(void *object, Dwarf_Half index, Dwarf_Small **bytes, int *error)
-{
-    *bytes = ((struct cm_debug_sections *)object)->items[index].bytes;
-    *error = 0;
-    return DW_DLV_OK;
+    return &((struct cm_debug_sections *)object)->items[index];
 }
 
 static Dwarf_Unsigned count_sections(void *object)
@@ -36,16 +26,82 @@ static Dwarf_Unsigned count_sections(void *object)
     return ((struct cm_debug_sections *)object)->count;
 }
 
-static Dwarf_Endianness byte_order(void *object)
-{
-    (void)object;
-    return DW_OBJECT_LSB;
-}
-
 static Dwarf_Small word_size(void *object)
 {
     (void)object;
     return sizeof(Elf64_Addr);
+}
+
+#ifdef DW_LIBDWARF_VERSION_MAJOR
+
+static int describe_section(void *object, Dwarf_Unsigned index,
+                            Dwarf_Obj_Access_Section_a *description, int *error)
+{
+    const struct cm_debug_section *section = section_at(object, index);
+    *description = (Dwarf_Obj_Access_Section_a){.as_size = section->size, .as_name = section->name};
+    *error = 0;
+    return DW_DLV_OK;
+}
+
+static int load_section(void *object, Dwarf_Unsigned index, Dwarf_Small **bytes, int *error)
+{
+    *bytes = section_at(object, index)->bytes;
+    *error = 0;
+    return DW_DLV_OK;
+}
+
+static Dwarf_Small byte_order(void *object)
+{
+    (void)object;
+    return DW_END_little;
+}
+
+/* libdwarf checks sizes against this, so it counts the sections as they are once decompressed. */
+static Dwarf_Unsigned file_size(void *object)
+{
+    Dwarf_Unsigned size = sizeof(Elf64_Ehdr);
+    for (size_t i = 0; i < count_sections(object); i++)
+        size += sizeof(Elf64_Shdr) + section_at(object, i)->size;
+    return size;
+}
+
+static const Dwarf_Obj_Access_Methods_a methods = {
+    .om_get_section_info = describe_section,
+    .om_get_byte_order = byte_order,
+    .om_get_length_size = word_size,
+    .om_get_pointer_size = word_size,
+    .om_get_filesize = file_size,
+    .om_get_section_count = count_sections,
+    .om_load_section = load_section,
+};
+
+void cm_debug_finish(Dwarf_Debug debug)
+{
+    dwarf_object_finish(debug);
+}
+
+#else
+
+static int describe_section(void *object, Dwarf_Half index, Dwarf_Obj_Access_Section *description,
+                            int *error)
+{
+    const struct cm_debug_section *section = section_at(object, index);
+    *description = (Dwarf_Obj_Access_Section){.size = section->size, .name = section->name};
+    *error = 0;
+    return DW_DLV_OK;
+}
+
+static int load_section(void *object, Dwarf_Half index, Dwarf_Small **bytes, int *error)
+{
+    *bytes = section_at(object, index)->bytes;
+    *error = 0;
+    return DW_DLV_OK;
+}
+
+static Dwarf_Endianness byte_order(void *object)
+{
+    (void)object;
+    return DW_OBJECT_LSB;
 }
 
 static const Dwarf_Obj_Access_Methods methods = {
@@ -56,6 +112,14 @@ static const Dwarf_Obj_Access_Methods methods = {
     .get_section_count = count_sections,
     .load_section = load_section,
 };
+
+void cm_debug_finish(Dwarf_Debug debug)
+{
+    Dwarf_Error error;
+    dwarf_object_finish(debug, &error);
+}
+
+#endif
 
 /* The name of a compressed section may start with ".zdebug_". */
 static const char *add_section(struct cm_debug_sections *sections, Elf_Scn *section,

@@ -7,8 +7,15 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* libdwarf changed this interface when it began to number its releases. */
+#ifdef DW_LIBDWARF_VERSION_MAJOR
+typedef Dwarf_Obj_Access_Interface_a cm_debug_access;
+#else
+typedef Dwarf_Obj_Access_Interface cm_debug_access;
+#endif
+
 struct cm_debug_sections {
-    Dwarf_Obj_Access_Interface access; /* for dwarf_object_init_b */
+    cm_debug_access access; /* for dwarf_object_init_b */
     /* Private. */
     int descriptor;
     struct Elf *elf;
@@ -20,6 +27,8 @@ struct cm_debug_sections {
  * not; either way `sections` is to be closed. */
 const char *cm_debug_sections_open(const char *path, bool is_split,
                                    struct cm_debug_sections *sections);
+/* Ends what dwarf_object_init_b began. */
+void cm_debug_finish(Dwarf_Debug debug);
 void cm_debug_sections_close(struct cm_debug_sections *sections);
 
 #endif

@@ -1,24 +1,21 @@
 /* A function that was inlined anywhere has an abstract entry, which its out-of-line copy refers to;
  * any other has just one entry. Either way the entry that refers to no other has all the parameters
  * as the source declares them, whatever the optimiser did. */
-#include "cm-clang/harness/graph.h"
 #include "cm-clang/harness/harness.h"
 #include "cm-clang/harness/spelling.h"
 #include "cm-clang/harness/types.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 #include "rt/program/types.h"
 
 /* LLVM's numbers for __attribute__((ms_abi)) and ((sysv_abi)). */
 enum { CONVENTION_MICROSOFT = 0xc1, CONVENTION_SYSTEM_V = 0xc2 };
-
-/* The widths of the registers that every x86-64 has, and that the best have. */
-enum { SSE_SIZE = 16, AVX512_SIZE = 64 };
 
 struct reading {
     struct cm_signatures *signatures;
     struct cm_map places; /* in `signatures`, plus 1, by unit and symbol */
     struct cm_type_reader types;
     const char *unit_id;
+    bool takes_untyped; /* some function of the unit has a `void *` */
 };
 
 static bool has_child(struct cm_die *die, unsigned tag)
@@ -31,24 +28,6 @@ static bool has_child(struct cm_die *die, unsigned tag)
 
 /* ---- Obstacles ---- */
 
-static bool holds_wide_vector(const struct cm_type *type)
-{
-    if (type->size <= SSE_SIZE || type->size > AVX512_SIZE)
-        return false;
-    for (uint64_t i = 0; i < cm_type_child_count(type); i++)
-        if (cm_type_child(type, i)->size == type->size && holds_wide_vector(cm_type_child(type, i)))
-            return true;
-    return type->flags & CM_TYPE_VECTOR;
-}
-
-/* Why a value of the type cannot be passed or returned, or null. */
-static const char *passing_obstacle(const struct cm_type *type)
-{
-    if (holds_wide_vector(type))
-        return "is an AVX vector, whose passing depends on compiler options";
-    return cm_as_read(type)->is_foreign ? cm_as_read(type)->obstacle : NULL;
-}
-
 static const char *type_obstacle(const struct cm_signature *signature)
 {
     for (uint64_t i = 0; i < signature->parameters->count; i++) {
@@ -57,7 +36,7 @@ static const char *type_obstacle(const struct cm_signature *signature)
         if (obstacle)
             return cm_format("parameter '%s' %s", field->name, obstacle);
     }
-    const char *obstacle = signature->result ? passing_obstacle(signature->result) : NULL;
+    const char *obstacle = signature->result ? cm_passing_obstacle(signature->result) : NULL;
     return obstacle ? cm_format("its result %s", obstacle) : NULL;
 }
 
@@ -96,11 +75,11 @@ static const char *parameter_name(const struct cm_die *parameter, size_t index,
 static const struct cm_type *read_parameter(struct cm_type_reader *types, struct cm_die *parameter)
 {
     const struct cm_type *type = cm_type_read(types, cm_die_type(parameter));
-    if (!passing_obstacle(type))
+    if (!cm_passing_obstacle(type))
         return type;
     struct cm_read_type opaque = {
         .type = {.kind = CM_TYPE_OPAQUE, .name = type->name, .size = type->size, .alignment = 1},
-        .obstacle = passing_obstacle(type)};
+        .obstacle = cm_passing_obstacle(type)};
     return cm_duplicate(&opaque, sizeof opaque);
 }
 
@@ -119,7 +98,7 @@ static const struct cm_type *read_parameters(struct cm_type_reader *types, struc
                                         .type = read_parameter(types, *at)});
     cm_map_release(&taken);
     cm_map_release(&written);
-    return cm_type_of_parameters(fields, count);
+    return cm_type_of_fields("arguments", fields, count);
 }
 
 /* Finds the floating-point inputs of what has no type to show them, such as a C++ reference. */
@@ -152,6 +131,15 @@ static const char *spell_declaration(const struct cm_dwarf_unit *unit, struct cm
     return whole;
 }
 
+static bool is_plain(const struct cm_type *type)
+{
+    if (type->kind == CM_TYPE_OPAQUE && cm_as_read(type)->object_name)
+        return false;
+    return !cm_is_indirect_pointer(type) &&
+           !(type->kind == CM_TYPE_POINTER &&
+             type->element->flags & (CM_TYPE_CALLBACK | CM_TYPE_STREAM));
+}
+
 static void read_call(struct cm_type_reader *types, struct cm_die *function,
                       struct cm_signature *signature)
 {
@@ -163,6 +151,10 @@ static void read_call(struct cm_type_reader *types, struct cm_die *function,
     signature->parameters = read_parameters(types, function);
     signature->result = cm_die_resolve(result) ? cm_type_read(types, result) : NULL;
     signature->obstacle = call_obstacle(function, signature);
+    signature->flags |= signature->obstacle ? 0 : CM_SIGNATURE_PLAIN;
+    for (uint64_t i = 0; i < signature->parameters->count; i++)
+        if (!is_plain(signature->parameters->fields[i].type))
+            signature->flags &= ~CM_SIGNATURE_PLAIN;
 }
 
 /* ThinLTO describes a function again in each unit that it is inlined into, perhaps less fully. */
@@ -177,7 +169,7 @@ static struct cm_signature *place_for(struct reading *reading, const char *symbo
         return known->obstacle ? known : NULL;
     }
     CM_APPEND(list->items, list->count, (struct cm_signature){0});
-    *place = (void *)list->count;
+    *place = (void *)(uintptr_t)list->count;
     return &list->items[list->count - 1];
 }
 
@@ -206,6 +198,37 @@ static void read_function(struct reading *reading, struct cm_die *function)
         signature->obstacle = "it is a member of a C++ class";
     else
         read_call(&reading->types, function, signature);
+    for (uint64_t i = 0; signature->parameters && i < signature->parameters->count; i++)
+        reading->takes_untyped |= signature->parameters->fields[i].type->flags & CM_TYPE_CAST;
+}
+
+static void read_variable(struct reading *reading, struct cm_die *variable)
+{
+    if (!variable->is_external || !variable->has_address || !variable->name)
+        return;
+    const struct cm_type *type = cm_type_read(&reading->types, cm_die_type(variable));
+    if (cm_as_read(type)->is_foreign || type->size == 0)
+        return;
+    const char *name = cm_duplicate_string(variable->name);
+    struct cm_global global = {
+        name + (cm_starts_with(name, CM_STAND_IN_PREFIX) ? strlen(CM_STAND_IN_PREFIX) : 0),
+        variable->symbol ? cm_duplicate_string(variable->symbol) : name, type,
+        .is_constant = cm_die_is_constant(cm_die_type(variable))};
+    CM_APPEND(reading->signatures->globals, reading->signatures->global_count, global);
+}
+
+/* The structs that a `void *` may be cast to. */
+static void read_structs(struct reading *reading, struct cm_die *root)
+{
+    struct cm_signatures *list = reading->signatures;
+    for (struct cm_die **at = cm_die_children(root); *at; at++) {
+        const struct cm_die *resolved = cm_die_resolve(*at);
+        if (!resolved || resolved->tag != DW_TAG_structure_type || resolved->is_declaration)
+            continue;
+        const struct cm_type *type = cm_type_read_pointee(&reading->types, *at);
+        if (type && cm_as_read(type)->object_name)
+            CM_APPEND(list->objects, list->object_count, (struct cm_object){.type = type});
+    }
 }
 
 static void read_scope(struct reading *reading, struct cm_die *scope)
@@ -215,6 +238,8 @@ static void read_scope(struct reading *reading, struct cm_die *scope)
             read_scope(reading, *at);
         if ((*at)->tag == DW_TAG_subprogram && !(*at)->is_declaration && !(*at)->origin)
             read_function(reading, *at);
+        if ((*at)->tag == DW_TAG_variable)
+            read_variable(reading, *at);
     }
 }
 
@@ -223,19 +248,17 @@ static void read_unit(void *context, const struct cm_dwarf_unit *unit)
     struct reading *reading = context;
     reading->types = (struct cm_type_reader){.unit = unit};
     reading->unit_id = cm_duplicate_string(unit->id);
+    reading->takes_untyped = false;
     read_scope(reading, unit->root);
+    if (reading->takes_untyped)
+        read_structs(reading, unit->root);
     cm_type_reader_release(&reading->types);
 }
 
 bool cm_signatures_read(const char *path, struct cm_signatures *signatures, struct cm_text *error)
 {
     struct reading reading = {.signatures = signatures};
-    size_t first = signatures->count;
     bool is_read = cm_dwarf_visit(path, read_unit, &reading, error);
-    if (signatures->count > first) {
-        cm_types_merge(signatures->items + first, signatures->count - first);
-        cm_types_find_floating(signatures->items + first, signatures->count - first);
-    }
     cm_map_release(&reading.places);
     return is_read;
 }

@@ -2,7 +2,7 @@
  * left to stand in front. */
 #include "cm-clang/harness/spelling.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 
 #include <inttypes.h>
 

@@ -6,12 +6,16 @@
 
 #include "cm-clang/harness/layout.h"
 #include "cm-clang/harness/spelling.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
+#include "rt/program/types.h"
 
 #include <inttypes.h>
 
 enum {
     POINTER_SIZE = 8,
+    /* The widths of the registers that every x86-64 has, and that the best have. */
+    SSE_SIZE = 16,
+    AVX512_SIZE = 64,
     /* Elements that a flexible array member gets behind a pointer; docs/functions.md states it. */
     FLEXIBLE_LENGTH = 64,
 };
@@ -22,28 +26,13 @@ struct cm_pending_pointer {
 };
 
 static const char is_class[] = "is a C++ class";
-static const char is_function_pointer[] = "is a function pointer";
-static const char is_stream[] = "is a FILE *";
 
 static struct cm_read_type *read_type(struct cm_type_reader *reader, struct cm_die *die);
-
-static struct cm_read_type *new_type(struct cm_type type)
-{
-    struct cm_read_type *read = CM_NEW(struct cm_read_type, 1);
-    read->type = type;
-    return read;
-}
-
-static struct cm_read_type *new_scalar(enum cm_type_kind kind, uint64_t size)
-{
-    return new_type(
-        (struct cm_type){.kind = kind, .size = size, .alignment = size, .width = 8 * size});
-}
 
 static struct cm_read_type *new_foreign(uint64_t size, const char *obstacle)
 {
     struct cm_read_type *read =
-        new_type((struct cm_type){.kind = CM_TYPE_OPAQUE, .size = size, .alignment = 1});
+        cm_type_new((struct cm_type){.kind = CM_TYPE_OPAQUE, .size = size, .alignment = 1});
     read->obstacle = obstacle;
     read->is_foreign = true;
     return read;
@@ -60,7 +49,7 @@ static struct cm_read_type *read_complex(const struct cm_die *die, const char *n
 {
     bool is_float = die->encoding == DW_ATE_complex_float;
     struct cm_type *part =
-        &new_scalar(is_float ? CM_TYPE_FLOAT : CM_TYPE_SIGNED, die->size / 2)->type;
+        &cm_type_new_scalar(is_float ? CM_TYPE_FLOAT : CM_TYPE_SIGNED, die->size / 2)->type;
     /* Only a typedef, such as __complex128, tells the two complex types of 32 bytes apart. */
     if (is_float && part->size == 16 && !strstr(name, "128"))
         part->width = 80;
@@ -71,12 +60,12 @@ static struct cm_read_type *read_complex(const struct cm_die *die, const char *n
                  : part->width == 80 ? "long double"
                                      : "__float128";
     const struct cm_field fields[] = {{"re", part, 0, 0, 0}, {"im", part, part->size, 0, 0}};
-    return new_type((struct cm_type){.kind = CM_TYPE_STRUCT,
-                                     .flags = CM_TYPE_COMPLEX,
-                                     .size = die->size,
-                                     .alignment = part->size,
-                                     .count = CM_COUNT(fields),
-                                     .fields = cm_duplicate(fields, sizeof fields)});
+    return cm_type_new((struct cm_type){.kind = CM_TYPE_STRUCT,
+                                        .flags = CM_TYPE_COMPLEX,
+                                        .size = die->size,
+                                        .alignment = part->size,
+                                        .count = CM_COUNT(fields),
+                                        .fields = cm_duplicate(fields, sizeof fields)});
 }
 
 static enum cm_type_kind kind_of_base(const struct cm_die *die)
@@ -108,7 +97,7 @@ static struct cm_read_type *read_base(const struct cm_die *die, const char *name
         return read_complex(die, name);
     if (kind_of_base(die) == CM_TYPE_OPAQUE)
         return new_foreign(die->size, "is a number of a kind that is not supported");
-    struct cm_read_type *read = new_scalar(kind_of_base(die), die->size);
+    struct cm_read_type *read = cm_type_new_scalar(kind_of_base(die), die->size);
     if (is_named(die, "long double") && die->size == 16)
         read->type.width = 80;
     if (is_named(die, "char"))
@@ -123,7 +112,8 @@ static struct cm_read_type *read_enum(struct cm_die *die)
     uint64_t size = base ? base->size : die->size;
     if (size == 0)
         return new_foreign(0, "has an incomplete type");
-    struct cm_read_type *read = new_scalar(base ? kind_of_base(base) : CM_TYPE_UNSIGNED, size);
+    struct cm_read_type *read =
+        cm_type_new_scalar(base ? kind_of_base(base) : CM_TYPE_UNSIGNED, size);
     for (struct cm_die **child = cm_die_children(die); *child; child++) {
         if ((*child)->tag != DW_TAG_enumerator || !(*child)->has_value)
             continue;
@@ -142,7 +132,7 @@ static struct cm_read_type *new_array(const struct cm_read_type *element, uint64
 {
     const char *name = element->type.name;
     int stem = (int)strcspn(name, "[");
-    struct cm_read_type *array = new_type(
+    struct cm_read_type *array = cm_type_new(
         (struct cm_type){.kind = CM_TYPE_ARRAY,
                          .name = cm_format("%.*s[%" PRIu64 "]%s", stem, name, count, name + stem),
                          .size = count * element->type.size,
@@ -258,7 +248,7 @@ static struct cm_read_type *read_record(struct cm_type_reader *reader, struct cm
         return new_foreign(0, reader->unit->is_cplusplus ? is_class : "has an incomplete type");
     if (reader->unit->is_cplusplus && is_cplusplus_class(die))
         return new_foreign(die->size, is_class);
-    struct cm_read_type *record = new_type((struct cm_type){
+    struct cm_read_type *record = cm_type_new((struct cm_type){
         .kind = die->tag == DW_TAG_union_type ? CM_TYPE_UNION : CM_TYPE_STRUCT, .size = die->size});
     uint64_t asked = die->alignment;
     for (struct cm_die **child = cm_die_children(die); *child; child++) {
@@ -270,6 +260,10 @@ static struct cm_read_type *read_record(struct cm_type_reader *reader, struct cm
     }
     uint64_t implied = implied_alignment(&record->type);
     record->type.alignment = asked > implied ? asked : implied;
+    if (record->type.kind == CM_TYPE_STRUCT && !is_lock(name) && !strchr(name, '{')) {
+        record->object_name = cm_starts_with(name, "struct ") ? name + strlen("struct ") : name;
+        record->object_size = die->size;
+    }
     if (is_lock(name))
         record->type = (struct cm_type){
             .kind = CM_TYPE_OPAQUE, .size = die->size, .alignment = record->type.alignment};
@@ -280,22 +274,15 @@ static struct cm_read_type *read_record(struct cm_type_reader *reader, struct cm
 
 static struct cm_read_type *read_pointer(struct cm_type_reader *reader, struct cm_die *die)
 {
-    struct cm_read_type *pointer = new_scalar(CM_TYPE_POINTER, POINTER_SIZE);
+    struct cm_read_type *pointer = cm_type_new_scalar(CM_TYPE_POINTER, POINTER_SIZE);
     CM_APPEND(reader->pending, reader->pending_count,
               (struct cm_pending_pointer){pointer, cm_die_type(die)});
     return pointer;
 }
 
 /* What is wrong with a pointer to `target`, as far as that shows without reading it. */
-static const char *pointer_obstacle(struct cm_die *target)
+static const char *pointer_obstacle(const struct cm_die *target)
 {
-    target = cm_die_resolve(target);
-    if (!target)
-        return "is a pointer to void";
-    if (target->tag == DW_TAG_subroutine_type)
-        return is_function_pointer;
-    if (is_named(target, "_IO_FILE"))
-        return is_stream;
     if (is_named(target, "__va_list_tag"))
         return "is a va_list";
     if (is_named(target, "__jmp_buf_tag"))
@@ -305,7 +292,7 @@ static const char *pointer_obstacle(struct cm_die *target)
     return target->is_declaration ? "points to an opaque type" : NULL;
 }
 
-static bool is_constant(const struct cm_die *die)
+bool cm_die_is_constant(const struct cm_die *die)
 {
     while (die && die->tag != DW_TAG_const_type &&
            (die->tag == DW_TAG_typedef || die->tag == DW_TAG_array_type || cm_die_qualifier(die)))
@@ -340,34 +327,83 @@ static const struct cm_read_type *with_room(const struct cm_read_type *target)
     return longer;
 }
 
-/* A pointer to an opaque pointer is usually there to be set, unless it is one that will be used. */
-static const char *indirect_obstacle(struct cm_die *target)
+static bool holds_wide_vector(const struct cm_type *type)
 {
-    target = cm_die_resolve(target);
-    const char *obstacle =
-        target->tag == DW_TAG_pointer_type ? pointer_obstacle(cm_die_type(target)) : NULL;
-    return obstacle == is_function_pointer ? "points to a function pointer"
-           : obstacle == is_stream         ? "points to a FILE *"
-                                           : NULL;
+    if (type->size <= SSE_SIZE || type->size > AVX512_SIZE)
+        return false;
+    for (uint64_t i = 0; i < cm_type_child_count(type); i++)
+        if (cm_type_child(type, i)->size == type->size && holds_wide_vector(cm_type_child(type, i)))
+            return true;
+    return type->flags & CM_TYPE_VECTOR;
 }
 
+const char *cm_passing_obstacle(const struct cm_type *type)
+{
+    if (holds_wide_vector(type))
+        return "is an AVX vector, whose passing depends on compiler options";
+    return cm_as_read(type)->is_foreign ? cm_as_read(type)->obstacle : NULL;
+}
+
+/* A callback need not know of the arguments that its type leaves unspecified. Its tape waits until
+ * what its parameters point to has been read. */
+static void finish_callback(struct cm_type_reader *reader, struct cm_pending_pointer pending,
+                            struct cm_die *function)
+{
+    struct cm_callback *callback = CM_NEW(struct cm_callback, 1);
+    struct cm_field *fields = NULL;
+    size_t count = 0;
+    if (cm_die_resolve(cm_die_type(function)))
+        callback->result = &read_type(reader, cm_die_type(function))->type;
+    bool is_passable = function->convention <= DW_CC_nocall &&
+                       !(callback->result && cm_passing_obstacle(callback->result));
+    for (struct cm_die **at = cm_die_children(function); *at; at++) {
+        if ((*at)->tag != DW_TAG_formal_parameter)
+            continue;
+        const struct cm_type *type = &read_type(reader, cm_die_type(*at))->type;
+        is_passable &= !cm_passing_obstacle(type);
+        CM_APPEND(fields, count,
+                  (struct cm_field){.name = cm_format("arg%zu", count + 1), .type = type});
+    }
+    if (!is_passable) {
+        pending.pointer->obstacle = "is a function pointer of a kind that is not supported";
+        return;
+    }
+    callback->parameters = cm_type_of_fields("arguments", fields, count);
+    pending.pointer->type.callback = callback;
+    pending.pointer->type.flags = CM_TYPE_CALLBACK;
+    CM_APPEND(reader->callbacks, reader->callback_count, pending);
+}
+
+static void finish_data_pointer(struct cm_type_reader *reader, struct cm_pending_pointer pending)
+{
+    const struct cm_read_type *target = read_type(reader, pending.target);
+    if (target->is_foreign)
+        pending.pointer->obstacle = target->obstacle == is_class ? "points to a C++ class"
+                                                                 : "points to an unsupported type";
+    else
+        pending.pointer->type.element = &with_room(without_variable_rows(target))->type;
+}
+
+/* Whether another unit defines an opaque struct of C shows only when all have been read. */
 static void finish_pointer(struct cm_type_reader *reader, struct cm_pending_pointer pending)
 {
     struct cm_read_type *pointer = pending.pointer;
-    pointer->obstacle = pointer_obstacle(pending.target);
-    if (!pointer->obstacle)
-        pointer->obstacle = indirect_obstacle(pending.target);
-    if (!pointer->obstacle) {
-        const struct cm_read_type *target = read_type(reader, pending.target);
-        if (target->is_foreign)
-            pointer->obstacle = target->obstacle == is_class ? "points to a C++ class"
-                                                             : "points to an unsupported type";
-        else
-            pointer->type.element = &with_room(without_variable_rows(target))->type;
+    struct cm_die *target = cm_die_resolve(pending.target);
+    if (!target || is_named(target, "_IO_FILE")) {
+        pointer->type.flags = target ? CM_TYPE_STREAM : CM_TYPE_CAST;
+        pointer->type.element = target ? cm_type_of_stream() : cm_type_of_byte();
+    } else if (target->tag == DW_TAG_subroutine_type) {
+        finish_callback(reader, pending, target);
+    } else if (!(pointer->obstacle = pointer_obstacle(target))) {
+        finish_data_pointer(reader, pending);
+    } else if (target->tag == DW_TAG_structure_type && target->is_declaration && target->name &&
+               !reader->unit->is_cplusplus && !cm_starts_with(target->name, "__")) {
+        pointer->object_name = cm_duplicate_string(target->name);
+        pointer->obstacle = NULL;
     }
-    if (pointer->obstacle)
+    if (pointer->obstacle || pointer->object_name)
         pointer->type.kind = CM_TYPE_OPAQUE;
-    else if (is_constant(pending.target))
+    if (cm_die_is_constant(pending.target))
         pointer->type.flags |= CM_TYPE_CONSTANT;
 }
 
@@ -428,29 +464,22 @@ const struct cm_type *cm_type_read(struct cm_type_reader *reader, struct cm_die 
     const struct cm_read_type *read = read_type(reader, die);
     while (reader->pending_count > 0)
         finish_pointer(reader, reader->pending[--reader->pending_count]);
+    while (reader->callback_count > 0) {
+        struct cm_type *pointer = &reader->callbacks[--reader->callback_count].pointer->type;
+        pointer->element = cm_type_of_tape((struct cm_callback *)pointer->callback);
+    }
     return &read->type;
 }
 
-const struct cm_type *cm_type_of_parameters(struct cm_field *fields, size_t count)
+const struct cm_type *cm_type_read_pointee(struct cm_type_reader *reader, struct cm_die *die)
 {
-    uint64_t size = 0, alignment = 1;
-    for (struct cm_field *field = fields; field < fields + count; field++) {
-        field->offset = cm_round_up(size, field->type->alignment);
-        size = field->offset + field->type->size;
-        if (field->type->alignment > alignment)
-            alignment = field->type->alignment;
-    }
-    struct cm_type type = {.kind = CM_TYPE_STRUCT,
-                           .name = "arguments",
-                           .size = cm_round_up(size, alignment),
-                           .alignment = alignment,
-                           .count = count,
-                           .fields = fields};
-    return &new_type(type)->type;
+    const struct cm_read_type *read = cm_as_read(cm_type_read(reader, die));
+    return read->is_foreign ? NULL : &with_room(read)->type;
 }
 
 void cm_type_reader_release(struct cm_type_reader *reader)
 {
     cm_map_release(&reader->types);
     cm_release(reader->pending);
+    cm_release(reader->callbacks);
 }

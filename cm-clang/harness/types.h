@@ -3,33 +3,26 @@
 #define CM_HARNESS_TYPES_H
 
 #include "cm-clang/harness/dwarf.h"
-#include "rt/base/map.h"
-#include "rt/contract.h"
-
-/* A type, and what stands in the way of its use. Every type that is read is one of these. */
-struct cm_read_type {
-    struct cm_type type;
-    const char *obstacle; /* why no input can be made of it: "is a function pointer" */
-    bool is_foreign;      /* C has no type that is passed as it is */
-};
-
-static inline const struct cm_read_type *cm_as_read(const struct cm_type *type)
-{
-    return (const struct cm_read_type *)type;
-}
+#include "cm-clang/harness/made.h"
+#include "rt/common/map.h"
 
 /* Start from {unit}. */
 struct cm_type_reader {
     const struct cm_dwarf_unit *unit;
     struct cm_map types;
     struct cm_pending_pointer *pending;
-    size_t pending_count;
+    struct cm_pending_pointer *callbacks; /* whose parameters are being read */
+    size_t pending_count, callback_count;
 };
 
 /* The type is whole, with all that it points to, and outlives the reader. */
 const struct cm_type *cm_type_read(struct cm_type_reader *reader, struct cm_die *die);
-/* A struct with the natural layout of these fields, whose offsets it sets. */
-const struct cm_type *cm_type_of_parameters(struct cm_field *fields, size_t count);
+/* The same as it is behind a pointer; null if that could not be an input. */
+const struct cm_type *cm_type_read_pointee(struct cm_type_reader *reader, struct cm_die *die);
+/* Why a value of the type cannot be passed or returned, or null. */
+const char *cm_passing_obstacle(const struct cm_type *type);
+/* Whether it is const, or an array of that. */
+bool cm_die_is_constant(const struct cm_die *die);
 void cm_type_reader_release(struct cm_type_reader *reader);
 
 #endif

@@ -1,14 +1,15 @@
 /* A harness has three parts: each function's FOO_R, the tables that describe types, and the
  * signatures that join the two. A FOO_R gets its function's address from the runtime, so the
- * harness names no symbol of the program, and functions of one shape can share their code. */
+ * harness names no function of the program, and functions of one shape can share their code. */
 #include "cm-clang/harness/declare.h"
 #include "cm-clang/harness/harness.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
+#include "rt/common/version.h"
 #include "rt/program/types.h"
 
 #include <inttypes.h>
 
-struct writer {
+struct harness_writer {
     const struct cm_harness *harness;
     struct cm_text *source;
     struct cm_declarations declarations;
@@ -39,7 +40,7 @@ static void write_comment(struct cm_text *source, const char *text)
 
 /* ---- FOO_R ---- */
 
-static void write_call(struct writer *writer, const struct cm_signature *signature,
+static void write_call(struct harness_writer *writer, const struct cm_signature *signature,
                        struct cm_text *code)
 {
     cm_text_put(code, "    ");
@@ -57,7 +58,7 @@ static void write_call(struct writer *writer, const struct cm_signature *signatu
     cm_text_put(code, ");\n");
 }
 
-static void write_body(struct writer *writer, const struct cm_signature *signature,
+static void write_body(struct harness_writer *writer, const struct cm_signature *signature,
                        const char *name, struct cm_text *code)
 {
     cm_text_printf(code,
@@ -74,7 +75,7 @@ static void write_body(struct writer *writer, const struct cm_signature *signatu
     cm_text_put(code, "    return cm_distance();\n}\n\n");
 }
 
-static char *write_representing(struct writer *writer, const struct cm_signature *signature)
+static char *write_representing(struct harness_writer *writer, const struct cm_signature *signature)
 {
     char *wish = cm_format("%s_R", signature->name);
     char *name = cm_unique_c_name(&writer->declarations, wish);
@@ -97,9 +98,43 @@ static char *write_representing(struct writer *writer, const struct cm_signature
     return name;
 }
 
+/* ---- Callbacks ---- */
+
+static void write_trampoline(struct harness_writer *writer, uint32_t index, unsigned number,
+                             struct cm_text *code)
+{
+    const struct cm_callback *callback = writer->types.items[index]->callback;
+    char *name = cm_format("cm_trampoline_%" PRIu32 "_%u", index, number);
+    cm_text_put(code, "static ");
+    cm_declare_callback(&writer->declarations, callback, name, code);
+    cm_text_put(code, "\n{\n    ");
+    cm_declare(&writer->declarations, callback->parameters, "arguments = {", code);
+    for (uint64_t i = 0; i < callback->parameters->count; i++)
+        cm_text_printf(code, "%s%s", i ? ", " : "", callback->parameters->fields[i].name);
+    cm_text_put(code, "};\n    ");
+    if (callback->result)
+        cm_declare(&writer->declarations, callback->result, "result = {0};\n    ", code);
+    cm_text_printf(code, "cm_answer(&cm_callback_%" PRIu32 ", %u, &arguments, %s);\n%s}\n\n", index,
+                   number, callback->result ? "&result" : "0",
+                   callback->result ? "    return result;\n" : "");
+    cm_release(name);
+}
+
+static void write_trampolines(struct harness_writer *writer, uint32_t index)
+{
+    struct cm_text code = {0}, *definitions = &writer->declarations.definitions;
+    write_comment(&code, writer->types.items[index]->name);
+    cm_text_printf(&code, "static const struct cm_callback cm_callback_%" PRIu32 ";\n\n", index);
+    for (unsigned i = 0; i < CM_TRAMPOLINES; i++)
+        write_trampoline(writer, index, i, &code);
+    cm_text_printf(writer->source, "%s%s", cm_text_string(definitions), code.bytes);
+    cm_text_truncate(definitions, 0);
+    cm_text_release(&code);
+}
+
 /* ---- Types ---- */
 
-static void write_type_reference(struct writer *writer, const char *before,
+static void write_type_reference(struct harness_writer *writer, const char *before,
                                  const struct cm_type *type)
 {
     if (type)
@@ -107,7 +142,7 @@ static void write_type_reference(struct writer *writer, const char *before,
                        cm_type_list_index(&writer->types, type));
 }
 
-static void write_fields(struct writer *writer, const struct cm_type *type)
+static void write_fields(struct harness_writer *writer, const struct cm_type *type)
 {
     cm_text_put(writer->source, ",\n        .fields = (const struct cm_field[]){\n");
     for (const struct cm_field *field = type->fields; field < type->fields + type->count; field++) {
@@ -132,7 +167,7 @@ static void write_enumerators(struct cm_text *source, const struct cm_type *type
     cm_text_put(source, "        }");
 }
 
-static void write_type(struct writer *writer, uint32_t index)
+static void write_type(struct harness_writer *writer, uint32_t index)
 {
     static const char *const kinds[] = {
         [CM_TYPE_BOOL] = "BOOL",   [CM_TYPE_SIGNED] = "SIGNED",   [CM_TYPE_UNSIGNED] = "UNSIGNED",
@@ -150,6 +185,10 @@ static void write_type(struct writer *writer, uint32_t index)
     if (type->count)
         cm_text_printf(source, ", .count = %" PRIu64, type->count);
     write_type_reference(writer, ", .element = ", type->element);
+    if (type->object)
+        cm_text_printf(source, ", .object = %" PRIu32, type->object);
+    if (type->callback)
+        cm_text_printf(source, ", .callback = &cm_callback_%" PRIu32, index);
     if (type->fields && type->count)
         write_fields(writer, type);
     if (type->enumerators && type->count)
@@ -157,22 +196,84 @@ static void write_type(struct writer *writer, uint32_t index)
     cm_text_put(source, "},\n");
 }
 
-static void write_types(struct writer *writer)
+static void write_callback(struct harness_writer *writer, uint32_t index)
+{
+    const struct cm_callback *callback = writer->types.items[index]->callback;
+    struct cm_text *source = writer->source;
+    cm_text_printf(source, "static const struct cm_callback cm_callback_%" PRIu32 " = {\n", index);
+    write_type_reference(writer, "    .parameters = ", callback->parameters);
+    write_type_reference(writer, ", .result = ", callback->result);
+    cm_text_printf(source, ", .formula = %#" PRIx32 ", .channel_count = %" PRIu32 ",\n",
+                   callback->formula, callback->channel_count);
+    cm_text_put(source, "    .channels = (const struct cm_channel[]){");
+    for (const struct cm_channel *channel = callback->channels;
+         channel < callback->channels + callback->channel_count; channel++)
+        cm_text_printf(source, "{%#" PRIx32 ", %" PRIu32 ", %#" PRIx32 ", %#" PRIx32 "}, ",
+                       channel->parameter, channel->values, channel->count, channel->through);
+    cm_text_put(source, "{0}},\n    .trampolines = {");
+    for (unsigned i = 0; i < CM_TRAMPOLINES; i++)
+        cm_text_printf(source, "(void (*)(void))cm_trampoline_%" PRIu32 "_%u, ", index, i);
+    cm_text_put(source, "},\n};\n\n");
+}
+
+static void write_types(struct harness_writer *writer)
 {
     if (writer->types.count == 0)
         return;
+    for (uint32_t i = 0; i < writer->types.count; i++)
+        if (writer->types.items[i]->callback)
+            write_trampolines(writer, i);
     cm_text_printf(writer->source, "static const struct cm_type cm_types[%" PRIu32 "] = {\n",
                    writer->types.count);
     for (uint32_t i = 0; i < writer->types.count; i++)
         write_type(writer, i);
     cm_text_put(writer->source, "};\n\n");
+    for (uint32_t i = 0; i < writer->types.count; i++)
+        if (writer->types.items[i]->callback)
+            write_callback(writer, i);
+}
+
+/* ---- Globals and objects ---- */
+
+/* A weak reference adds nothing to a link, and is null for what a shared library hides. */
+static void write_globals(struct harness_writer *writer)
+{
+    const struct cm_global *globals = writer->harness->globals;
+    struct cm_text *source = writer->source;
+    for (uint32_t i = 0; i < writer->harness->global_count; i++) {
+        cm_text_printf(source, "extern char cm_variable_%" PRIu32 "[]", i);
+        write_string(source, " __asm__(", globals[i].symbol);
+        cm_text_put(source, ") __attribute__((weak));\n");
+    }
+    cm_text_put(source, "\nstatic const struct cm_global cm_globals[] = {\n");
+    for (uint32_t i = 0; i < writer->harness->global_count; i++) {
+        write_string(source, "    {", globals[i].name);
+        write_string(source, ", ", globals[i].symbol);
+        write_type_reference(writer, ", ", globals[i].type);
+        cm_text_printf(source, ", cm_variable_%" PRIu32 ", %" PRIu32 "},\n", i,
+                       globals[i].is_constant);
+    }
+    cm_text_put(source, "    {0},\n};\n\n");
+}
+
+static void write_objects(struct harness_writer *writer)
+{
+    cm_text_put(writer->source, "static const struct cm_object cm_objects[] = {\n");
+    for (uint32_t i = 0; i < writer->harness->object_count; i++) {
+        const struct cm_object *object = &writer->harness->objects[i];
+        write_string(writer->source, "    {", object->name);
+        cm_text_printf(writer->source, ", %" PRIu64, object->size);
+        write_type_reference(writer, ", ", object->type);
+        cm_text_put(writer->source, "},\n");
+    }
+    cm_text_put(writer->source, "    {0},\n};\n\n");
 }
 
 /* ---- Signatures ---- */
 
 /* The names are ours, so that they clash with nothing that the compiler or the contract declares.
  */
-static void write_addresses(struct writer *writer, const char *const *addresses)
+static void write_addresses(struct harness_writer *writer, const char *const *addresses)
 {
     for (uint32_t i = 0; i < writer->harness->signature_count; i++) {
         if (!addresses[i])
@@ -184,7 +285,7 @@ static void write_addresses(struct writer *writer, const char *const *addresses)
     cm_text_put(writer->source, "\n");
 }
 
-static void write_signature(struct writer *writer, uint32_t index, bool has_address)
+static void write_signature(struct harness_writer *writer, uint32_t index, bool has_address)
 {
     const struct cm_signature *signature = &writer->harness->signatures[index];
     struct cm_text *source = writer->source;
@@ -204,7 +305,7 @@ static void write_signature(struct writer *writer, uint32_t index, bool has_addr
     cm_text_put(source, "},\n");
 }
 
-static void write_signatures(struct writer *writer, const char *const *addresses)
+static void write_signatures(struct harness_writer *writer, const char *const *addresses)
 {
     if (addresses)
         write_addresses(writer, addresses);
@@ -229,8 +330,13 @@ static void write_harness(const struct cm_harness *harness, struct cm_text *sour
                    "    .members_left_out = %" PRIu32 ",\n"
                    "    .signature_count = %" PRIu32 ",\n"
                    "    .signatures = cm_signatures,\n"
+                   "    .global_count = %" PRIu32 ",\n"
+                   "    .globals = cm_globals,\n"
+                   "    .object_count = %" PRIu32 ",\n"
+                   "    .objects = cm_objects,\n"
                    "    .setup = cm_setup,\n",
-                   harness->members_left_out, harness->signature_count);
+                   harness->members_left_out, harness->signature_count, harness->global_count,
+                   harness->object_count);
     write_string(source, "    .link_directory = ", harness->link_directory);
     cm_text_put(source, ",\n    .link_arguments = cm_link_arguments,\n};\n");
 }
@@ -239,11 +345,11 @@ void cm_harness_write(const struct cm_harness *harness, const char *const *addre
                       struct cm_text *source)
 {
     uint32_t count = harness->signature_count;
-    struct writer writer = {.harness = harness,
-                            .source = source,
-                            .declarations = {.hides_pointees = true},
-                            .types = cm_type_list_make(harness->signatures, count),
-                            .representing = CM_NEW(char *, count)};
+    struct harness_writer writer = {.harness = harness,
+                                    .source = source,
+                                    .declarations = {.hides_pointees = true},
+                                    .types = cm_type_list_make(harness),
+                                    .representing = CM_NEW(char *, count)};
     cm_text_printf(source,
                    "/* Generated by cm-clang " CM_VERSION ". */\n"
                    "#define CM_HAS_MAIN %d\n"
@@ -253,6 +359,8 @@ void cm_harness_write(const struct cm_harness *harness, const char *const *addre
         if (!harness->signatures[i].obstacle)
             writer.representing[i] = write_representing(&writer, &harness->signatures[i]);
     write_types(&writer);
+    write_globals(&writer);
+    write_objects(&writer);
     write_signatures(&writer, addresses);
     write_harness(harness, source);
 

@@ -68,7 +68,7 @@ static bool unwrap(struct condition *condition)
     return inner != NULL;
 }
 
-struct condition read_condition(LLVMValueRef truth, struct table *passed)
+struct condition read_condition(LLVMValueRef truth, struct pointer_table *passed)
 {
     struct condition condition = {.root = truth};
     do {

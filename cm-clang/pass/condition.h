@@ -32,7 +32,7 @@ static inline bool is_equality(unsigned predicate)
 }
 
 /* Adds the comparisons on the way, the root among them, to the set `passed` unless that is null. */
-struct condition read_condition(LLVMValueRef truth, struct table *passed);
+struct condition read_condition(LLVMValueRef truth, struct pointer_table *passed);
 /* False unless the value is a comparison of scalars that a probe can carry. */
 bool read_comparison(LLVMValueRef value, struct comparison *comparison);
 

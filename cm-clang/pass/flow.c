@@ -4,7 +4,7 @@
  * after a scope's clean-up. Every loop has a probe, if only a mark, so every walk ends. */
 #include "cm-clang/pass/folding.h"
 #include "cm-clang/pass/function.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 
 #include <string.h>
 
@@ -56,7 +56,7 @@ static void reach(struct block_stack *pending, struct block *block)
     block->is_reachable = true;
 }
 
-void find_blocks(struct function *function)
+void find_blocks(struct pass_function *function)
 {
     function->blocks = CM_NEW(struct block, LLVMCountBasicBlocks(function->code));
     EACH_BLOCK (code, function->code) {
@@ -86,7 +86,7 @@ static bool has_probe(const struct block *block)
 }
 
 /* Puts a mark first in the block, but after the prologue, where a debugger stops. */
-static struct site *add_mark(struct function *function, struct block *block)
+static struct site *add_mark(struct pass_function *function, struct block *block)
 {
     LLVMValueRef anchor = LLVMGetFirstInstruction(block->code);
     while (LLVMGetNextInstruction(anchor) &&
@@ -102,7 +102,7 @@ static struct site *add_mark(struct function *function, struct block *block)
 enum visit { UNSEEN, ON_PATH, DONE };
 
 /* A search in depth through blocks without a probe: one that it meets again heads such a loop. */
-static void mark_loops_from(struct function *function, struct block *start, enum visit *visits)
+static void mark_loops_from(struct pass_function *function, struct block *start, enum visit *visits)
 {
     struct step {
         struct block *block;
@@ -132,7 +132,7 @@ static void mark_loops_from(struct function *function, struct block *start, enum
     cm_release(path);
 }
 
-static void add_marks(struct function *function)
+static void add_marks(struct pass_function *function)
 {
     enum visit *visits = CM_NEW(enum visit, function->block_count);
     bool is_probed = false;
@@ -149,23 +149,23 @@ static void add_marks(struct function *function)
 
 /* ---- What follows each side ---- */
 
-struct walk {
-    struct function *function;
+struct flow_walk {
+    struct pass_function *function;
     struct cm_side side;
-    struct table met;           /* the blocks whose first site is listed */
-    struct table forks;         /* those left by more than one way */
+    struct pointer_table met;   /* the blocks whose first site is listed */
+    struct pointer_table forks; /* those left by more than one way */
     struct block_stack pending; /* the forks whose ways are still to be walked */
     bool returns;
 };
 
-static void add_next(struct walk *walk, uint32_t number)
+static void add_next(struct flow_walk *walk, uint32_t number)
 {
     CM_APPEND(walk->function->nexts, walk->function->facts.next_count, number);
     walk->side.next_count++;
 }
 
 /* Takes an edge. Returns false if the walk ends there, at a site. */
-static bool enter(struct walk *walk, const struct block *from, struct block *to,
+static bool enter(struct flow_walk *walk, const struct block *from, struct block *to,
                   struct knowledge *known)
 {
     if (to->site_count > 0) {
@@ -190,7 +190,7 @@ static void note_cleanup_exit(const struct block *block, struct knowledge *known
 }
 
 /* Goes on from the end of the block for as long as the way is certain. */
-static void leave(struct walk *walk, struct block *block, struct knowledge known)
+static void leave(struct flow_walk *walk, struct block *block, struct knowledge known)
 {
     for (;;) {
         note_cleanup_exit(block, &known);
@@ -209,7 +209,7 @@ static void leave(struct walk *walk, struct block *block, struct knowledge known
     }
 }
 
-static void follow(struct walk *walk, const struct block *from, LLVMBasicBlockRef code)
+static void follow(struct flow_walk *walk, const struct block *from, LLVMBasicBlockRef code)
 {
     struct knowledge known = {0};
     struct block *to = block_of(walk->function, code);
@@ -217,12 +217,12 @@ static void follow(struct walk *walk, const struct block *from, LLVMBasicBlockRe
         leave(walk, to, known);
 }
 
-static struct walk begin_walk(struct function *function)
+static struct flow_walk begin_walk(struct pass_function *function)
 {
-    return (struct walk){.function = function, .side.first_next = function->facts.next_count};
+    return (struct flow_walk){.function = function, .side.first_next = function->facts.next_count};
 }
 
-static struct cm_side end_walk(struct walk *walk)
+static struct cm_side end_walk(struct flow_walk *walk)
 {
     for (size_t i = 0; i < walk->pending.count; i++) {
         const struct block *fork = walk->pending.items[i];
@@ -238,10 +238,10 @@ static struct cm_side end_walk(struct walk *walk)
     return walk->side;
 }
 
-static struct cm_side walk_from(struct function *function, struct block *block,
+static struct cm_side walk_from(struct pass_function *function, struct block *block,
                                 const struct site *site, uint32_t side)
 {
-    struct walk walk = begin_walk(function);
+    struct flow_walk walk = begin_walk(function);
     if (site->facts.kind == CM_SITE_REJECT)
         return walk.side;
     if (site + 1 < block->sites + block->site_count)
@@ -253,7 +253,7 @@ static struct cm_side walk_from(struct function *function, struct block *block,
     return end_walk(&walk);
 }
 
-static void number_sites(struct function *function)
+static void number_sites(struct pass_function *function)
 {
     for (size_t i = 0; i < function->block_count; i++) {
         for (size_t j = 0; j < function->blocks[i].site_count; j++) {
@@ -265,11 +265,11 @@ static void number_sites(struct function *function)
     }
 }
 
-void find_flow(struct function *function)
+void find_flow(struct pass_function *function)
 {
     add_marks(function);
     number_sites(function);
-    struct walk walk = begin_walk(function);
+    struct flow_walk walk = begin_walk(function);
     follow(&walk, NULL, function->blocks[0].code);
     function->facts.start = end_walk(&walk);
     function->sides = CM_NEW(struct cm_side, function->facts.side_count);

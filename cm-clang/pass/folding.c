@@ -328,10 +328,10 @@ static bool leaves_no_statement(LLVMValueRef instruction)
            calls(instruction, "llvm.dbg.") || calls(instruction, "llvm.lifetime.");
 }
 
-static LLVMBasicBlockRef destination(LLVMBasicBlockRef block, struct table *memory);
+static LLVMBasicBlockRef destination(LLVMBasicBlockRef block, struct pointer_table *memory);
 
 /* Where all sides of a branch lead before anything is done, or null if they part. */
-static LLVMBasicBlockRef common_destination(LLVMValueRef branch, struct table *memory)
+static LLVMBasicBlockRef common_destination(LLVMValueRef branch, struct pointer_table *memory)
 {
     bool truth;
     struct condition condition = read_condition(LLVMGetCondition(branch), NULL);
@@ -342,7 +342,7 @@ static LLVMBasicBlockRef common_destination(LLVMValueRef branch, struct table *m
 }
 
 /* The first block from here on that does something. A break, continue, goto or return does. */
-static LLVMBasicBlockRef destination(LLVMBasicBlockRef block, struct table *memory)
+static LLVMBasicBlockRef destination(LLVMBasicBlockRef block, struct pointer_table *memory)
 {
     static const char *const fallen_into[] = {"if.end", "do.body", "do.cond", "do.end", NULL};
     LLVMBasicBlockRef found = table_get(memory, block);
@@ -369,7 +369,7 @@ static bool tests_class(LLVMValueRef root)
            LLVMIsAConstant(LLVMGetOperand(root, 1));
 }
 
-bool is_folded_by_gcc(const struct decision *decision, struct table *memory)
+bool is_folded_by_gcc(const struct decision *decision, struct pointer_table *memory)
 {
     LLVMValueRef user = decision->user;
     const struct condition *condition = &decision->condition;

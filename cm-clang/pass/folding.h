@@ -10,6 +10,6 @@ bool get_fixed_truth(LLVMValueRef root, bool *truth);
  * two constants: `x * (x > 0)` into `x * (x > 0 ? 1.0 : 0.0)`. */
 bool is_branched_on_by_gcc(LLVMValueRef root, LLVMValueRef number);
 /* `memory` is a table for all the calls about one function. */
-bool is_folded_by_gcc(const struct decision *decision, struct table *memory);
+bool is_folded_by_gcc(const struct decision *decision, struct pointer_table *memory);
 
 #endif

@@ -24,52 +24,63 @@ struct block {
     size_t site_count;
 };
 
-struct function {
+struct pass_function {
     struct unit *unit;
-    LLVMValueRef code;
-    struct block *blocks; /* in the order of the source */
+    LLVMValueRef original; /* gives it its name and linkage */
+    LLVMValueRef code;     /* gets the probes: the original's copy, if it can have one */
+    struct block *blocks;  /* in the order of the source */
     size_t block_count;
-    struct table block_of_code;
-    LLVMValueRef *markers; /* the calls that cm_assume leaves */
-    size_t marker_count;
+    struct pointer_table block_of_code;
 
     /* What becomes the struct cm_facts. */
     struct cm_facts facts; /* its numbers only */
+    const uint64_t *imports;
     struct cm_side *sides;
     uint32_t *nexts;
     struct cm_case *cases;
-    struct cm_text literals, callees;
-    struct table callee_offsets; /* each plus 1, so that none is null */
+    struct cm_text literals, callees, effects, operations, nodes;
+    struct pointer_table callee_offsets; /* each plus 1, so that none is null */
     LLVMValueRef *state;
 };
 
-static inline struct block *block_of(const struct function *function, LLVMBasicBlockRef code)
+static inline struct block *block_of(const struct pass_function *function, LLVMBasicBlockRef code)
 {
     return table_get(&function->block_of_code, code);
 }
 
 /* Adds a site with one side at the end of the anchor's block. */
-struct site *add_site(struct function *function, enum cm_site_kind kind, LLVMValueRef anchor);
+struct site *add_site(struct pass_function *function, enum cm_site_kind kind, LLVMValueRef anchor);
 
-void find_blocks(struct function *function);
-void find_sites(struct function *function);
+void find_blocks(struct pass_function *function);
+void find_sites(struct pass_function *function);
+/* Removes the calls that cm_assume leaves. */
+void remove_markers(LLVMValueRef code);
+void mark_checks_of_arguments(struct pass_function *function);
 /* These two serve find_sites. */
-void add_switch(struct function *function, LLVMValueRef instruction);
-void add_references(struct function *function, LLVMValueRef instruction);
+void add_switch(struct pass_function *function, LLVMValueRef instruction);
+void add_references(struct pass_function *function, LLVMValueRef instruction);
 /* Adds the marks, numbers the sites, and finds what follows each side. */
-void find_flow(struct function *function);
+void find_flow(struct pass_function *function);
+
+void link_conditions(struct pass_function *function);
+void write_code(struct pass_function *function);
 
 /* A function with no code gets a record with no symbol, which stands for its unit. */
-LLVMValueRef emit_record(const struct function *function, bool with_address);
-void emit_probes(const struct function *function, LLVMValueRef record);
-
-bool is_record(LLVMValueRef global);
+LLVMValueRef emit_record(const struct pass_function *function, LLVMValueRef address);
+/* Returns whether some site is steerable only in a watched copy. */
+bool emit_probes(const struct pass_function *function, LLVMValueRef record);
+/* Makes the instruction steer, if it is what such a site has in its place. */
+void steer_if_latent(const struct unit *unit, LLVMValueRef instruction);
+void emit_hooks(const struct pass_function *function, LLVMValueRef record);
 
 enum record_field {
     RECORD_MAGIC,
     RECORD_PROBE,
     RECORD_WIDE_PROBE,
+    RECORD_HOOKS,
+    RECORD_OPERATE,
     RECORD_FIRST_TAG,
+    RECORD_FIRST_OPERATION,
     RECORD_ADDRESS,
     RECORD_FACTS,
     RECORD_FIELDS

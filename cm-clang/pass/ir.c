@@ -1,7 +1,7 @@
 #include "cm-clang/pass/ir.h"
 
-#include "rt/base/memory.h"
-#include "rt/base/text.h"
+#include "rt/common/memory.h"
+#include "rt/common/text.h"
 
 #include <llvm-c/Target.h>
 #include <llvm/Config/llvm-config.h>
@@ -107,10 +107,14 @@ bool is_integer(LLVMValueRef value)
     return LLVMGetTypeKind(LLVMTypeOf(value)) == LLVMIntegerTypeKind;
 }
 
+bool is_pointer(LLVMValueRef value)
+{
+    return LLVMGetTypeKind(LLVMTypeOf(value)) == LLVMPointerTypeKind;
+}
+
 bool is_floating(LLVMValueRef value)
 {
-    return width_of(value) && !is_integer(value) &&
-           LLVMGetTypeKind(LLVMTypeOf(value)) != LLVMPointerTypeKind;
+    return width_of(value) && !is_integer(value) && !is_pointer(value);
 }
 
 bool get_constant(LLVMValueRef value, int64_t *number)
@@ -196,7 +200,7 @@ struct table_entry {
     void *value;
 };
 
-static struct table_entry *find_entry(const struct table *table, const void *key)
+static struct table_entry *find_entry(const struct pointer_table *table, const void *key)
 {
     size_t index = (uintptr_t)key * UINT64_C(0x9e3779b97f4a7c15) >> 32;
     for (;; index++) {
@@ -206,9 +210,9 @@ static struct table_entry *find_entry(const struct table *table, const void *key
     }
 }
 
-static void grow(struct table *table)
+static void grow(struct pointer_table *table)
 {
-    struct table old = *table;
+    struct pointer_table old = *table;
     table->capacity = old.capacity ? 2 * old.capacity : 16;
     table->entries = CM_NEW(struct table_entry, table->capacity);
     for (size_t i = 0; i < old.capacity; i++)
@@ -217,12 +221,12 @@ static void grow(struct table *table)
     cm_release(old.entries);
 }
 
-void *table_get(const struct table *table, const void *key)
+void *table_get(const struct pointer_table *table, const void *key)
 {
     return table->count ? find_entry(table, key)->value : NULL;
 }
 
-void table_put(struct table *table, const void *key, void *value)
+void table_put(struct pointer_table *table, const void *key, void *value)
 {
     if (2 * table->count >= table->capacity)
         grow(table);
@@ -231,7 +235,7 @@ void table_put(struct table *table, const void *key, void *value)
     *entry = (struct table_entry){key, value};
 }
 
-bool table_add(struct table *table, void *key)
+bool table_add(struct pointer_table *table, void *key)
 {
     if (table_get(table, key))
         return false;
@@ -239,8 +243,8 @@ bool table_add(struct table *table, void *key)
     return true;
 }
 
-void table_release(struct table *table)
+void table_release(struct pointer_table *table)
 {
     cm_release(table->entries);
-    *table = (struct table){0};
+    *table = (struct pointer_table){0};
 }

@@ -44,6 +44,7 @@ bool calls(LLVMValueRef value, const char *prefix);
 /* The bits of a scalar integer, pointer or floating-point value; 0 for other types. */
 unsigned width_of(LLVMValueRef value);
 bool is_integer(LLVMValueRef value);
+bool is_pointer(LLVMValueRef value);
 bool is_floating(LLVMValueRef value);
 /* Whether the value is an integer constant of at most 64 bits; if so, gives it sign-extended. */
 bool get_constant(LLVMValueRef value, int64_t *number);
@@ -69,15 +70,15 @@ bool is_discardable(LLVMValueRef global);
 bool is_local(LLVMValueRef global);
 
 /* From pointers to non-null pointers. Start from {0}. */
-struct table {
+struct pointer_table {
     struct table_entry *entries;
     size_t count, capacity;
 };
 
-void *table_get(const struct table *table, const void *key);
-void table_put(struct table *table, const void *key, void *value);
+void *table_get(const struct pointer_table *table, const void *key);
+void table_put(struct pointer_table *table, const void *key, void *value);
 /* Uses the table as a set; returns false if the key was in it already. */
-bool table_add(struct table *table, void *key);
-void table_release(struct table *table);
+bool table_add(struct pointer_table *table, void *key);
+void table_release(struct pointer_table *table);
 
 #endif

@@ -1,68 +1,89 @@
 #include "cm-clang/pass/linkage.h"
 
-#include "cm-clang/pass/function.h"
 #include "cm-clang/pass/plugin.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 
 #include <string.h>
 
-/* Assembly that defines a label cannot be there twice, and one with an operand that must be a
- * constant may get it only from a caller. */
-static bool is_fragile_assembly(LLVMValueRef assembly)
+enum { NEEDS_INLINING = 1, NEEDS_ONE_COPY = 2 };
+
+/* Assembly that defines a label or a macro cannot be there twice, and one with an operand that must
+ * be a constant may get it only from a caller. */
+static unsigned needs_of_assembly(LLVMValueRef assembly)
 {
     /* It prints as: asm "text", "constraints". */
     char *printed = LLVMPrintValueToString(assembly);
     char *text = strchr(printed, '"'), *constraints = strstr(text, "\", \"");
-    bool is_fragile = memchr(text, ':', constraints - text) != NULL;
-    for (char *at = constraints + 3; *at && !is_fragile; at += strcspn(at, ",")) {
+    bool defines = memchr(text, ':', constraints - text) || strstr(text, ".macro");
+    unsigned needs = defines ? NEEDS_INLINING | NEEDS_ONE_COPY : 0;
+    for (char *at = constraints + 3; *at; at += strcspn(at, ",")) {
         at++;
         size_t size = strcspn(at, ",\"");
-        is_fragile = size > 0 && strspn(at, "insIJKLMNOeZX") >= size;
+        if (size > 0 && strspn(at, "insIJKLMNOeZX") >= size)
+            needs |= NEEDS_INLINING;
     }
     LLVMDisposeMessage(printed);
-    return is_fragile;
+    return needs;
 }
 
-static bool needs_inlining(LLVMValueRef instruction)
+static unsigned needs_of(LLVMValueRef instruction)
 {
     if (!LLVMIsACallInst(instruction) && !LLVMIsAInvokeInst(instruction) &&
         !LLVMIsACallBrInst(instruction))
-        return false;
+        return 0;
     if (LLVMIsAInlineAsm(LLVMGetCalledValue(instruction)))
-        return is_fragile_assembly(LLVMGetCalledValue(instruction));
+        return needs_of_assembly(LLVMGetCalledValue(instruction));
     LLVMValueRef callee = callee_of(instruction);
-    return callee &&
-           (calls(instruction, "llvm.is.constant.") || has_attribute(callee, "dontcall-error") ||
-            has_attribute(callee, "dontcall-warn"));
+    bool is_demanding = callee && (calls(instruction, "llvm.is.constant.") ||
+                                   has_attribute(callee, "dontcall-error") ||
+                                   has_attribute(callee, "dontcall-warn"));
+    return is_demanding ? NEEDS_INLINING : 0;
 }
 
-/* A caller that is itself inlined may be what passes the constants on. */
-static void add_with_callers(struct table *set, LLVMValueRef function)
+/* Adds the function and those that it may vanish into, and if `with_last` the one that remains. */
+static void add_with_callers(struct pointer_table *set, LLVMValueRef function, bool with_last)
 {
-    if (!is_discardable(function) || has_attribute(function, "noinline") ||
-        !table_add(set, function))
+    bool remains = !is_discardable(function) || has_attribute(function, "noinline");
+    if ((remains && !with_last) || !table_add(set, function) || remains)
         return;
     EACH_USE (use, function)
         if (callee_of(LLVMGetUser(use)) == function)
             add_with_callers(set,
-                             LLVMGetBasicBlockParent(LLVMGetInstructionParent(LLVMGetUser(use))));
+                             LLVMGetBasicBlockParent(LLVMGetInstructionParent(LLVMGetUser(use))),
+                             with_last);
 }
 
-struct table find_inline_only(LLVMModuleRef module)
+static unsigned needs_of_function(LLVMValueRef function)
 {
-    struct table set = {0};
-    EACH_FUNCTION (function, module)
-        EACH_BLOCK (block, function)
-            EACH_INSTRUCTION (instruction, block)
-                if (needs_inlining(instruction))
-                    add_with_callers(&set, function);
-    return set;
+    unsigned needs = 0;
+    EACH_BLOCK (block, function)
+        EACH_INSTRUCTION (instruction, block)
+            needs |= needs_of(instruction);
+    return needs;
+}
+
+bool needs_constants(LLVMValueRef function)
+{
+    return needs_of_function(function) & NEEDS_INLINING;
+}
+
+struct restrictions find_restrictions(LLVMModuleRef module)
+{
+    struct restrictions found = {0};
+    EACH_FUNCTION (function, module) {
+        unsigned needs = needs_of_function(function);
+        if (needs & NEEDS_INLINING)
+            add_with_callers(&found.inline_only, function, false);
+        if (needs & NEEDS_ONE_COPY)
+            add_with_callers(&found.single, function, true);
+    }
+    return found;
 }
 
 /* ---- References that only spare copies make ---- */
 
 struct need {
-    struct table set;
+    struct pointer_table set;
     LLVMValueRef *pending;
     size_t pending_count;
 };
@@ -87,7 +108,7 @@ static void need_if_exported(struct need *need, LLVMValueRef global)
 }
 
 /* The set of what the module would refer to if it had no records. */
-static struct table find_needed(LLVMModuleRef module)
+static struct pointer_table find_needed(LLVMModuleRef module)
 {
     struct need need = {0};
     EACH_FUNCTION (function, module)
@@ -110,7 +131,7 @@ static struct table find_needed(LLVMModuleRef module)
     return need.set;
 }
 
-static bool is_spare(const struct table *needed, LLVMValueRef global)
+static bool is_spare(const struct pointer_table *needed, LLVMValueRef global)
 {
     return LLVMIsDeclaration(global) && LLVMGetFirstUse(global) && !table_get(needed, global);
 }
@@ -129,7 +150,7 @@ void weaken_spare_references(LLVMModuleRef module)
 {
     if (!has_records(module))
         return;
-    struct table needed = find_needed(module);
+    struct pointer_table needed = find_needed(module);
     EACH_FUNCTION (function, module)
         if (is_spare(&needed, function) && !LLVMGetIntrinsicID(function) &&
             !is_library_function(function))

@@ -1,10 +1,18 @@
 /* Gives each function of a module its record and its probes. The pass runs before any optimisation,
  * so that the sites are the conditions of the source, whatever the -O level. */
+#include "cm-clang/pass/copies.h"
 #include "cm-clang/pass/decision.h"
+#include "cm-clang/pass/digest.h"
+#include "cm-clang/pass/effects.h"
 #include "cm-clang/pass/function.h"
+#include "cm-clang/pass/imports.h"
 #include "cm-clang/pass/linkage.h"
+#include "cm-clang/pass/operations.h"
 #include "cm-clang/pass/plugin.h"
-#include "rt/base/memory.h"
+#include "cm-clang/pass/premises.h"
+#include "cm-clang/pass/taint.h"
+#include "rt/common/hash.h"
+#include "rt/common/memory.h"
 
 #include <llvm-c/Comdat.h>
 #include <llvm-c/DebugInfo.h>
@@ -18,47 +26,50 @@ static bool has_runtime(LLVMModuleRef module)
 }
 
 /* A function with no line is Clang's own, or is marked nodebug. */
-static bool is_instrumentable(LLVMValueRef function)
+bool is_instrumentable(LLVMValueRef function)
 {
     return !LLVMIsDeclaration(function) && LLVMGetSubprogram(function) &&
            LLVMGetDebugLocLine(function) != 0 && !has_attribute(function, "naked");
 }
 
-static uint32_t flags_of(const struct function *function)
+static bool is_in_startup_list(LLVMValueRef value)
 {
-    LLVMValueRef code = function->code;
+    if (LLVMIsAGlobalVariable(value))
+        return strcmp(name_of(value), "llvm.global_ctors") == 0 ||
+               strcmp(name_of(value), "llvm.global_dtors") == 0;
+    EACH_USE (use, value)
+        if (LLVMIsAConstant(LLVMGetUser(use)) && !LLVMIsAFunction(LLVMGetUser(use)) &&
+            is_in_startup_list(LLVMGetUser(use)))
+            return true;
+    return false;
+}
+
+static uint32_t flags_of(const struct pass_function *function)
+{
+    LLVMValueRef code = function->original;
     bool is_inline =
         (is_discardable(code) && !is_local(code)) || LLVMGetLinkage(code) == LLVMWeakODRLinkage;
     return (is_local(code) ? CM_FUNCTION_STATIC : 0) | (is_inline ? CM_FUNCTION_INLINE : 0) |
+           (table_get(&function->unit->enclosed, code) ? CM_FUNCTION_ENCLOSED : 0) |
+           (is_in_startup_list(code) ? CM_FUNCTION_STARTUP : 0) |
            (LLVMGetLinkage(code) == LLVMWeakAnyLinkage ? CM_FUNCTION_WEAK : 0) |
+           (function->code != code && is_substitute(code) ? CM_FUNCTION_SUBSTITUTE : 0) |
            (function->unit->files[function->facts.file].is_system ? CM_FUNCTION_SYSTEM : 0);
 }
 
-static bool may_take_address(const struct function *function, const struct table *inline_only)
+/* What the search calls, or null. An original that only direct calls reach has no dispatch. */
+static LLVMValueRef address_of(const struct pass_function *function,
+                               const struct pointer_table *inline_only)
 {
     const uint32_t library_template = CM_FUNCTION_INLINE | CM_FUNCTION_SYSTEM;
-    LLVMValueRef code = function->code;
+    LLVMValueRef code = function->original;
     /* The linker may discard a group, and then nothing outside it may name its local symbols. */
     bool is_hidden_in_group = is_local(code) && LLVMGetComdat(code);
-    return LLVMGetLinkage(code) != LLVMAvailableExternallyLinkage && !is_hidden_in_group &&
-           (function->facts.flags & library_template) != library_template &&
-           !table_get(inline_only, code);
-}
-
-/* With a probe, a function that was declared const or pure is no longer so. */
-static void forget_purity(LLVMValueRef function)
-{
-    static const char *const promises[] = {"memory",     "readnone",     "readonly",  "writeonly",
-                                           "argmemonly", "speculatable", "willreturn"};
-    for (size_t i = 0; i < CM_COUNT(promises); i++) {
-        unsigned kind = attribute_kind(promises[i]);
-        if (!kind || !has_attribute(function, promises[i]))
-            continue;
-        LLVMRemoveEnumAttributeAtIndex(function, LLVMAttributeFunctionIndex, kind);
-        EACH_USE (use, function)
-            if (callee_of(LLVMGetUser(use)) == function)
-                LLVMRemoveCallSiteEnumAttribute(LLVMGetUser(use), LLVMAttributeFunctionIndex, kind);
-    }
+    if (LLVMGetLinkage(code) == LLVMAvailableExternallyLinkage || is_hidden_in_group ||
+        (function->facts.flags & library_template) == library_template ||
+        table_get(inline_only, code))
+        return NULL;
+    return is_reached_indirectly(code) ? code : function->code;
 }
 
 /* After `int f(double);`, the definition `int f(x) float x; {...}` takes a double and narrows it,
@@ -71,42 +82,103 @@ static bool takes_promoted_float(LLVMValueRef function)
     return false;
 }
 
-static void release_function(struct function *function)
+static void release_function(struct pass_function *function)
 {
     for (size_t i = 0; i < function->block_count; i++) {
         for (size_t j = 0; j < function->blocks[i].site_count; j++)
             cm_release(function->blocks[i].sites[j].targets);
         cm_release(function->blocks[i].sites);
     }
-    void *arrays[] = {function->blocks, function->markers, function->sides,
-                      function->nexts,  function->cases,   function->state};
+    void *arrays[] = {function->blocks, function->sides, function->nexts, function->cases,
+                      function->state};
     for (size_t i = 0; i < CM_COUNT(arrays); i++)
         cm_release(arrays[i]);
     table_release(&function->block_of_code);
     table_release(&function->callee_offsets);
     cm_text_release(&function->literals);
     cm_text_release(&function->callees);
+    cm_text_release(&function->effects);
+    cm_text_release(&function->operations);
+    cm_text_release(&function->nodes);
 }
 
-/* Returns its record. */
-static LLVMValueRef instrument_function(struct unit *unit, LLVMValueRef code,
-                                        const struct table *inline_only)
+static void set_digest(struct pass_function *function)
 {
-    struct function function = {.unit = unit, .code = code};
+    const struct unit *unit = function->unit;
+    struct digest digest = digest_of(unit->digests, function->original);
+    function->facts.digest = cm_hash_more(digest.value, unit->level, strlen(unit->level));
+    function->facts.import_count = digest.import_count;
+    function->imports = digest.imports;
+}
+
+/* What compiles only once it is optimised cannot have a copy that is not. */
+static bool needs_optimiser(LLVMValueRef function, const struct pointer_table *inline_only)
+{
+    EACH_BLOCK (block, function)
+        EACH_INSTRUCTION (instruction, block)
+            if (callee_of(instruction) && table_get(inline_only, callee_of(instruction)))
+                return true;
+    return table_get(inline_only, function) || needs_constants(function);
+}
+
+static struct copies instrument_function(struct unit *unit, LLVMValueRef original,
+                                         const struct restrictions *restrictions)
+{
+    if (takes_promoted_float(original))
+        describe_as_unprototyped(original);
+    /* Tracking them through the optimiser is slow, and nothing of ours reads them. */
+    if (!unit->has_debug_option && !has_attribute(original, "optnone"))
+        forget_local_variables(original);
+    bool is_shared = !can_copy(original) || table_get(&restrictions->single, original);
+    struct pass_function function = {.unit = unit, .original = original};
+    bool can_watch = !is_shared && !needs_optimiser(original, &restrictions->inline_only);
+    if (can_watch)
+        find_operations(unit, original, &function.operations);
+    function.facts.operation_count = function.operations.size / sizeof(struct cm_operation);
+    LLVMValueRef code = function.code = is_shared ? original : copy_function(original);
     function.facts.file = file_of(unit, code);
     function.facts.line = LLVMGetDebugLocLine(code);
     function.facts.flags = flags_of(&function);
-    if (takes_promoted_float(code))
-        describe_as_unprototyped(code);
+    set_digest(&function);
+    pack_function_effects(code, &function.effects);
     join_tested_arms(code, unit->builder);
     find_blocks(&function);
     find_sites(&function);
+    mark_checks_of_arguments(&function);
     find_flow(&function);
-    LLVMValueRef record = emit_record(&function, may_take_address(&function, inline_only));
-    emit_probes(&function, record);
-    forget_purity(code);
+    link_conditions(&function);
+    write_code(&function);
+    LLVMValueRef record = emit_record(&function, address_of(&function, &restrictions->inline_only));
+    bool needs_watching = emit_probes(&function, record) || function.facts.operation_count > 0;
+    remove_markers(original);
+    remove_markers(code);
+    emit_hooks(&function, record);
     release_function(&function);
-    return record;
+    return (struct copies){original, code, record, can_watch && needs_watching};
+}
+
+static struct copies *instrument_functions(struct unit *unit, size_t *count)
+{
+    struct restrictions restrictions = find_restrictions(unit->module);
+    struct copies *all = NULL;
+    unit->float_modes = float_modes_of(unit);
+    unit->float_dependents = find_float_dependents(unit->module);
+    size_t found = 0;
+    EACH_FUNCTION (function, unit->module)
+        if (is_instrumentable(function))
+            CM_APPEND(all, found, (struct copies){.original = function});
+    *count = found;
+    for (size_t i = 0; i < found; i++)
+        all[i] = instrument_function(unit, all[i].original, &restrictions);
+    connect_copies(unit->module, all, found);
+    for (size_t i = 0; i < found; i++)
+        if (all[i].is_watched)
+            watch_operations(unit, &all[i]);
+    table_release(&unit->float_dependents);
+    table_release(&unit->enclosed);
+    table_release(&restrictions.inline_only);
+    table_release(&restrictions.single);
+    return all;
 }
 
 static bool exports_variable(LLVMModuleRef module)
@@ -121,26 +193,30 @@ static bool exports_variable(LLVMModuleRef module)
  * lasts all the same, but not under LTO: there it would keep what only dead code refers to. */
 static void instrument_unit(struct unit *unit)
 {
-    struct table inline_only = find_inline_only(unit->module);
     LLVMValueRef *kept = NULL;
-    size_t kept_count = 0;
+    size_t count = 0, kept_count = 0;
     bool exports_function = false;
+    unit->digests = digest_module(unit->module);
+    pack_variable_effects(unit->module, &unit->effects);
+    pack_imports(unit->module, &unit->imports);
     declare_unit(unit);
-    EACH_FUNCTION (function, unit->module) {
-        if (!is_instrumentable(function))
-            continue;
-        LLVMValueRef record = instrument_function(unit, function, &inline_only);
-        exports_function |= !is_discardable(function);
-        if (is_local(function) && !unit->is_for_lto)
-            CM_APPEND(kept, kept_count, record);
+    EACH_FUNCTION (function, unit->module)
+        if (is_enclosed(function))
+            table_add(&unit->enclosed, function);
+    struct copies *all = instrument_functions(unit, &count);
+    for (size_t i = 0; i < count; i++) {
+        exports_function |= !is_discardable(all[i].original);
+        if (is_local(all[i].original) && !unit->is_for_lto)
+            CM_APPEND(kept, kept_count, all[i].record);
     }
     /* A unit of variables alone needs a record too, so that its source is known. */
     if (!exports_function && exports_variable(unit->module))
-        CM_APPEND(kept, kept_count, emit_record(&(struct function){.unit = unit}, false));
+        CM_APPEND(kept, kept_count, emit_record(&(struct pass_function){.unit = unit}, NULL));
     keep_in_object(unit->module, kept, kept_count);
     emit_unit(unit);
+    release_digests(unit->digests);
     cm_release(kept);
-    table_release(&inline_only);
+    cm_release(all);
 }
 
 void instrument_module(LLVMModuleRef module)
@@ -155,4 +231,17 @@ void instrument_module(LLVMModuleRef module)
     unit.builder = LLVMCreateBuilderInContext(unit.context);
     instrument_unit(&unit);
     LLVMDisposeBuilder(unit.builder);
+}
+
+void finish_module(LLVMModuleRef module)
+{
+    struct copies *dispatched = NULL, copies;
+    size_t count = 0;
+    EACH_FUNCTION (function, module)
+        if (detach_copy(function, &copies))
+            CM_APPEND(dispatched, count, copies);
+    weaken_spare_references(module);
+    for (size_t i = 0; i < count; i++)
+        add_dispatch(&dispatched[i]);
+    cm_release(dispatched);
 }

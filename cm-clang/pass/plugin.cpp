@@ -1,13 +1,17 @@
 #include "cm-clang/pass/plugin.h"
 
+#include "rt/common/version.h"
 #include "rt/contract.h"
 
 #include <llvm/Analysis/TargetLibraryInfo.h>
 #include <llvm/BinaryFormat/Dwarf.h>
 #include <llvm/Config/llvm-config.h>
 #include <llvm/IR/DebugInfoMetadata.h>
+#include <llvm/IR/InstIterator.h>
+#include <llvm/IR/IntrinsicInst.h>
 #include <llvm/IR/MDBuilder.h>
 #include <llvm/IR/Module.h>
+#include <llvm/IR/Operator.h>
 #include <llvm/Passes/PassBuilder.h>
 #include <llvm/Transforms/Utils/BasicBlockUtils.h>
 #include <llvm/Transforms/Utils/ModuleUtils.h>
@@ -48,9 +52,8 @@ void register_passes(PassBuilder &builder)
 {
     builder.registerPipelineStartEPCallback(
         [](ModulePassManager &passes, auto...) { passes.addPass(CmPass<instrument_module>()); });
-    builder.registerOptimizerLastEPCallback([](ModulePassManager &passes, auto...) {
-        passes.addPass(CmPass<weaken_spare_references>());
-    });
+    builder.registerOptimizerLastEPCallback(
+        [](ModulePassManager &passes, auto...) { passes.addPass(CmPass<finish_module>()); });
 }
 } // namespace
 
@@ -67,13 +70,18 @@ extern "C" PassPluginLibraryInfo llvmGetPassPluginInfo()
 LLVMBasicBlockRef insert_rare_block(LLVMValueRef condition, LLVMValueRef anchor)
 {
     auto *before = unwrap<Instruction>(anchor);
-    MDNode *weights = MDBuilder(before->getContext()).createBranchWeights(1, 2000);
+    MDNode *weights = MDBuilder(before->getContext()).createBranchWeights(1, RARE_BRANCH_ODDS);
     return wrap(SplitBlockAndInsertIfThen(unwrap(condition), before, false, weights)->getParent());
 }
 
-void hide_memory_effects(LLVMValueRef call)
+void mark_as_ours(LLVMValueRef call, bool touches_arguments)
 {
-    unwrap<CallBase>(call)->setOnlyAccessesInaccessibleMemory();
+    auto *ours = unwrap<CallBase>(call);
+    ours->setDoesNotThrow();
+    if (!touches_arguments)
+        ours->setOnlyAccessesInaccessibleMemory();
+    if (ours->getFunction()->hasFnAttribute(Attribute::StrictFP))
+        ours->addFnAttr(Attribute::StrictFP);
 }
 
 void keep_in_object(LLVMModuleRef module, LLVMValueRef *globals, size_t count)
@@ -88,6 +96,59 @@ bool is_library_function(LLVMValueRef function)
     const TargetLibraryInfoImpl library{Triple(value->getParent()->getTargetTriple())};
     LibFunc which{};
     return library.getLibFunc(value->getName(), which);
+}
+
+bool has_fast_math(LLVMValueRef instruction)
+{
+    const auto *operation = dyn_cast<FPMathOperator>(unwrap(instruction));
+    return operation && operation->getFastMathFlags().any();
+}
+
+bool get_bytes(LLVMModuleRef module, LLVMValueRef constant, unsigned char *bytes)
+{
+    const DataLayout &layout = unwrap(module)->getDataLayout();
+    auto *value = unwrap<Constant>(constant);
+    if (value->isNullValue())
+        return true;
+    if (auto *data = dyn_cast<ConstantDataSequential>(value)) {
+        copy(data->getRawDataValues(), bytes);
+        return true;
+    }
+    if (isa<ConstantInt, ConstantFP>(value) && !value->getType()->isVectorTy()) {
+        const APInt bits = isa<ConstantInt>(value)
+                               ? cast<ConstantInt>(value)->getValue()
+                               : cast<ConstantFP>(value)->getValueAPF().bitcastToAPInt();
+        StoreIntToMemory(bits, bytes, (bits.getBitWidth() + 7) / 8);
+        return true;
+    }
+    if (!isa<ConstantArray, ConstantStruct>(value))
+        return false;
+    auto *fields = dyn_cast<StructType>(value->getType());
+    for (unsigned i = 0; i < value->getNumOperands(); i++) {
+        Constant *part = value->getAggregateElement(i);
+        const uint64_t offset = fields
+                                    ? uint64_t(layout.getStructLayout(fields)->getElementOffset(i))
+                                    : i * uint64_t(layout.getTypeAllocSize(part->getType()));
+        if (!get_bytes(module, wrap(part), bytes + offset))
+            return false;
+    }
+    return true;
+}
+
+void forget_local_variables(LLVMValueRef function)
+{
+    for (Instruction &instruction :
+         make_early_inc_range(instructions(unwrap<Function>(function)))) {
+#if LLVM_VERSION_MAJOR >= 19
+        for (DbgVariableRecord &record :
+             make_early_inc_range(filterDbgVars(instruction.getDbgRecordRange())))
+            if (!record.getVariable()->isParameter())
+                record.eraseFromParent();
+#endif
+        auto *declaration = dyn_cast<DbgDeclareInst>(&instruction);
+        if (declaration && !declaration->getVariable()->isParameter())
+            declaration->eraseFromParent();
+    }
 }
 
 void describe_as_unprototyped(LLVMValueRef function)

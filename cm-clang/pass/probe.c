@@ -1,18 +1,19 @@
-/* Puts the probes into the code. A function loads its record's probe once, on entry, and each site
- * is `if (probe) probe(&record, tag, left, right)`. Operands go as bits, so a probe raises no
- * floating-point flag, and all but the test is out of line. */
+/* Puts the probes into the code. Each site is `probe(&record, tag, left, right)`, under a test
+ * for a probe if the function is shared with ordinary runs (see copies.h). Operands go as bits, so
+ * a probe raises no floating-point flag. */
 #include "cm-clang/pass/function.h"
 #include "cm-clang/pass/plugin.h"
-#include "rt/base/bits.h"
-#include "rt/base/memory.h"
+#include "rt/common/bits.h"
+#include "rt/common/memory.h"
 
 #include <llvm-c/DebugInfo.h>
 
 struct prober {
-    const struct function *function;
+    const struct pass_function *function;
     LLVMBuilderRef builder;
     LLVMContextRef context;
-    LLVMValueRef record, probe, is_live;
+    LLVMValueRef record, probe;
+    LLVMValueRef is_live; /* null where there always is a probe */
 };
 
 static LLVMTypeRef integer_type(const struct prober *prober, unsigned width)
@@ -73,19 +74,13 @@ static LLVMValueRef build_half(const struct prober *prober, LLVMValueRef bits, u
 static LLVMValueRef build_tag(const struct prober *prober, const struct site *site)
 {
     LLVMBuilderRef builder = prober->builder;
-    LLVMValueRef tag = LLVMConstInt(integer_type(prober, 32), 2 * (uint64_t)site->number, false);
+    LLVMValueRef tag = LLVMConstInt(integer_type(prober, 32), cm_tag(site->number, false), false);
     LLVMValueRef truth = site->facts.kind == CM_SITE_PART
                              ? LLVMBuildICmp(builder, LLVMIntEQ, site->left, site->right, "")
                              : site->truth;
     if (!truth)
         return tag;
     return LLVMBuildOr(builder, LLVMBuildZExt(builder, truth, LLVMTypeOf(tag), ""), tag, "");
-}
-
-static void add_attribute(const struct prober *prober, LLVMValueRef call, const char *name)
-{
-    LLVMAddCallSiteAttribute(call, LLVMAttributeFunctionIndex,
-                             LLVMCreateEnumAttribute(prober->context, attribute_kind(name), 0));
 }
 
 static LLVMValueRef build_call(const struct prober *prober, const struct site *site)
@@ -108,10 +103,7 @@ static LLVMValueRef build_call(const struct prober *prober, const struct site *s
     LLVMValueRef probe = is_wide ? load_field(prober, RECORD_WIDE_PROBE) : prober->probe;
     probe = LLVMBuildPointerCast(prober->builder, probe, LLVMPointerType(type, 0), "");
     LLVMValueRef call = LLVMBuildCall2(prober->builder, type, probe, arguments, count, "");
-    add_attribute(prober, call, "nounwind");
-    if (has_attribute(prober->function->code, "strictfp"))
-        add_attribute(prober, call, "strictfp");
-    hide_memory_effects(call);
+    mark_as_ours(call, false);
     return call;
 }
 
@@ -123,7 +115,7 @@ static LLVMValueRef build_steered(const struct prober *prober, const struct site
 {
     static const char name[] = "llvm.is.constant";
     LLVMValueRef steered = LLVMBuildIsNotNull(prober->builder, answer, ""), truth = site->truth;
-    if (prober->function->callees.size == 0 && !is_discardable(prober->function->code))
+    if (prober->function->callees.size == 0 && !is_discardable(prober->function->original))
         return steered;
     LLVMTypeRef type = LLVMTypeOf(truth);
     LLVMValueRef test = LLVMGetIntrinsicDeclaration(
@@ -133,7 +125,7 @@ static LLVMValueRef build_steered(const struct prober *prober, const struct site
     return LLVMBuildSelect(prober->builder, is_fixed, truth, steered, "");
 }
 
-/* Makes the code after a comparison use the value of a new phi, which has no operands yet. */
+/* Makes the code after a comparison use the value of a placeholder, which it returns. */
 static LLVMValueRef divert_truth(const struct prober *prober, const struct site *site,
                                  LLVMValueRef anchor)
 {
@@ -149,18 +141,25 @@ static LLVMValueRef divert_truth(const struct prober *prober, const struct site 
     return phi;
 }
 
-/* Probes a site and the parts before it under one test, and returns the branch of that test. */
-static LLVMValueRef emit_group(const struct prober *prober, const struct site *first,
-                               const struct site *site, LLVMValueRef anchor)
+/* Probes a site and the parts before it, just before `place`. Returns the last probe's answer. */
+static LLVMValueRef build_group(const struct prober *prober, const struct site *first,
+                                const struct site *site, LLVMValueRef place)
+{
+    position_before(prober, place,
+                    LLVMInstructionGetDebugLoc(site->located ? site->located : place));
+    for (; first < site; first++)
+        build_call(prober, first);
+    return build_call(prober, site);
+}
+
+/* These two return the first instruction that an earlier site with the same anchor must precede. */
+static LLVMValueRef emit_tested_group(const struct prober *prober, const struct site *first,
+                                      const struct site *site, LLVMValueRef anchor)
 {
     LLVMBasicBlockRef before = LLVMGetInstructionParent(anchor);
     LLVMBasicBlockRef rare = insert_rare_block(prober->is_live, anchor);
     LLVMValueRef phi = cm_is_steerable(&site->facts) ? divert_truth(prober, site, anchor) : NULL;
-    position_before(prober, LLVMGetBasicBlockTerminator(rare),
-                    LLVMInstructionGetDebugLoc(site->located ? site->located : anchor));
-    for (; first < site; first++)
-        build_call(prober, first);
-    LLVMValueRef answer = build_call(prober, site);
+    LLVMValueRef answer = build_group(prober, first, site, LLVMGetBasicBlockTerminator(rare));
     if (phi) {
         LLVMValueRef values[] = {site->truth, build_steered(prober, site, answer)};
         LLVMAddIncoming(phi, values, (LLVMBasicBlockRef[]){before, rare}, 2);
@@ -168,10 +167,62 @@ static LLVMValueRef emit_group(const struct prober *prober, const struct site *f
     return LLVMGetBasicBlockTerminator(before);
 }
 
+/* A threshold on an integer is steered only in the watched copy, where no optimiser needs to know
+ * its outcome. Until then a select of a constant stands in the way. */
+static bool is_latent(const struct prober *prober, const struct site *site)
+{
+    static const char *const loops[] = {"for.body", "while.body", "do.body", NULL};
+    return !prober->is_live && site->facts.kind == CM_SITE_BRANCH &&
+           !cm_is_steerable(&site->facts) && site->facts.operands != CM_OPERANDS_POINTER &&
+           !(site->facts.flags & CM_SITE_BOOLEAN) &&
+           (LLVMIsAConstant(site->left) || LLVMIsAConstant(site->right)) &&
+           !(is_conditional_branch(site->anchor) &&
+             is_block_among(LLVMGetSuccessor(site->anchor, 0), loops));
+}
+
+static unsigned latent_kind(LLVMContextRef context)
+{
+    static const char name[] = "cm.latent";
+    return LLVMGetMDKindIDInContext(context, name, sizeof name - 1);
+}
+
+static LLVMValueRef build_latent(const struct prober *prober, const struct site *site,
+                                 LLVMValueRef answer)
+{
+    LLVMValueRef select =
+        LLVMBuildSelect(prober->builder, LLVMConstNull(LLVMTypeOf(site->truth)),
+                        LLVMBuildIsNotNull(prober->builder, answer, ""), site->truth, "");
+    LLVMSetMetadata(select, latent_kind(prober->context),
+                    LLVMMDNodeInContext(prober->context, NULL, 0));
+    return select;
+}
+
+void steer_if_latent(const struct unit *unit, LLVMValueRef instruction)
+{
+    if (LLVMIsASelectInst(instruction) && LLVMGetMetadata(instruction, latent_kind(unit->context)))
+        LLVMSetOperand(instruction, 0, LLVMConstAllOnes(LLVMTypeOf(instruction)));
+}
+
+static LLVMValueRef emit_group(const struct prober *prober, const struct site *first,
+                               const struct site *site, LLVMValueRef anchor)
+{
+    LLVMValueRef previous = LLVMGetPreviousInstruction(anchor);
+    bool waits = is_latent(prober, site);
+    LLVMValueRef phi =
+        waits || cm_is_steerable(&site->facts) ? divert_truth(prober, site, anchor) : NULL;
+    LLVMValueRef answer = build_group(prober, first, site, phi ? phi : anchor);
+    if (phi) {
+        LLVMReplaceAllUsesWith(phi, (waits ? build_latent : build_steered)(prober, site, answer));
+        LLVMInstructionEraseFromParent(phi);
+    }
+    return previous ? LLVMGetNextInstruction(previous)
+                    : LLVMGetFirstInstruction(LLVMGetInstructionParent(anchor));
+}
+
 /* Goes backwards, so that each split moves only the instructions up to the next probe. */
 static void emit_block(const struct prober *prober, const struct block *block)
 {
-    LLVMValueRef later_test = NULL;
+    LLVMValueRef later_anchor = NULL, later_start = NULL;
     for (size_t end = block->site_count, start; end > 0; end = start) {
         const struct site *site = &block->sites[end - 1];
         start = end - 1;
@@ -179,14 +230,14 @@ static void emit_block(const struct prober *prober, const struct block *block)
             start--;
         if (site->facts.kind == CM_SITE_CALL)
             continue;
-        /* A later site with the same anchor has moved that out of the block. */
-        bool has_moved = LLVMGetInstructionParent(site->anchor) != block->code;
-        later_test =
-            emit_group(prober, &block->sites[start], site, has_moved ? later_test : site->anchor);
+        LLVMValueRef anchor = site->anchor == later_anchor ? later_start : site->anchor;
+        later_anchor = site->anchor;
+        later_start = (prober->is_live ? emit_tested_group
+                                       : emit_group)(prober, &block->sites[start], site, anchor);
     }
 }
 
-void emit_probes(const struct function *function, LLVMValueRef record)
+bool emit_probes(const struct pass_function *function, LLVMValueRef record)
 {
     struct prober prober = {function, function->unit->builder, function->unit->context,
                             .record = record};
@@ -195,12 +246,13 @@ void emit_probes(const struct function *function, LLVMValueRef record)
         start = LLVMGetNextInstruction(start);
     position_before(&prober, start, NULL);
     prober.probe = load_field(&prober, RECORD_PROBE);
-    prober.is_live = LLVMBuildIsNotNull(prober.builder, prober.probe, "");
-    for (size_t i = 0; i < function->block_count; i++)
+    if (function->code == function->original)
+        prober.is_live = LLVMBuildIsNotNull(prober.builder, prober.probe, "");
+    bool has_latent = false;
+    for (size_t i = 0; i < function->block_count; i++) {
+        for (size_t j = 0; j < function->blocks[i].site_count; j++)
+            has_latent |= is_latent(&prober, &function->blocks[i].sites[j]);
         emit_block(&prober, &function->blocks[i]);
-    for (size_t i = 0; i < function->marker_count; i++) {
-        LLVMValueRef marker = function->markers[i];
-        LLVMReplaceAllUsesWith(marker, LLVMGetOperand(marker, 0));
-        LLVMInstructionEraseFromParent(marker);
     }
+    return has_latent;
 }

@@ -3,9 +3,11 @@
  * Only a function's probes refer to its record, and the record and its facts share a section group
  * of their own. So the linker keeps them just when it keeps some copy of the code, and a function
  * that --gc-sections drops takes its references with it. */
+#include "cm-clang/pass/digest.h"
 #include "cm-clang/pass/function.h"
 #include "cm-clang/pass/plugin.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
+#include "rt/program/digest_name.h"
 
 #include <llvm-c/Comdat.h>
 #include <string.h>
@@ -72,10 +74,10 @@ enum { UNIT_POINTERS = offsetof(struct cm_unit, argument_count) / sizeof(void *)
 
 void declare_unit(struct unit *unit)
 {
-    LLVMValueRef fields[UNIT_POINTERS + 1];
+    LLVMValueRef fields[UNIT_POINTERS + 2];
     for (size_t i = 0; i < UNIT_POINTERS; i++)
         fields[i] = pointer(unit, NULL);
-    fields[UNIT_POINTERS] = word(unit, 0);
+    fields[UNIT_POINTERS] = fields[UNIT_POINTERS + 1] = word(unit, 0);
     unit->global = add_constant(unit, structure(unit, fields, CM_COUNT(fields)), "cm.unit");
 }
 
@@ -92,9 +94,30 @@ static LLVMValueRef emit_files(const struct unit *unit, LLVMValueRef strings, si
     return pointer(unit, add_constant(unit, files, "cm.files"));
 }
 
+static void pack_exports(struct cm_text *data, const struct unit *unit)
+{
+    EACH_VARIABLE (variable, unit->module) {
+        if (LLVMIsDeclaration(variable) || is_local(variable) ||
+            (LLVMGetLinkage(variable) == LLVMAppendingLinkage &&
+             strcmp(name_of(variable), CM_CONSTRUCTORS_SYMBOL) != 0))
+            continue;
+        struct digest digest = digest_of(unit->digests, variable);
+        uint64_t name = cm_hash(name_of(variable), strlen(name_of(variable)));
+        pack(data, &(struct cm_variable_digest){name, digest.value}, 1,
+             sizeof(struct cm_variable_digest));
+        for (size_t i = 0; i < digest.import_count; i++)
+            pack(data, &(struct cm_variable_digest){name, digest.imports[i]}, 1,
+                 sizeof(struct cm_variable_digest));
+    }
+}
+
 void emit_unit(const struct unit *unit)
 {
     struct cm_text data = {0};
+    pack_exports(&data, unit);
+    size_t export_count = data.size / sizeof(struct cm_variable_digest);
+    size_t effects = pack(&data, unit->effects.bytes, unit->effects.size, 1);
+    pack(&data, unit->imports.bytes, unit->imports.size, 1);
     size_t id = pack_string(&data, unit->id);
     size_t directory = pack_string(&data, unit->directory);
     size_t source = pack_string(&data, unit->source);
@@ -104,20 +127,23 @@ void emit_unit(const struct unit *unit)
         pack_string(&data, unit->files[i].facts.path);
     LLVMValueRef strings = add_constant(unit, bytes(unit, data.bytes, data.size), "cm.strings");
     cm_text_release(&data);
-    LLVMValueRef fields[UNIT_POINTERS + 1] = {
+    LLVMValueRef fields[UNIT_POINTERS + 2] = {
         inside(unit, strings, id),
         inside(unit, strings, directory),
         inside(unit, strings, source),
         inside(unit, strings, language),
         inside(unit, strings, arguments),
         emit_files(unit, strings, paths),
-        word(unit, unit->option_count | (uint64_t)unit->file_count << 32)};
+        inside(unit, strings, 0),
+        inside(unit, strings, effects),
+        word(unit, unit->option_count | (uint64_t)unit->file_count << 32),
+        word(unit, export_count | (uint64_t)unit->float_modes << 32)};
     LLVMSetInitializer(unit->global, structure(unit, fields, CM_COUNT(fields)));
 }
 
 /* ---- Functions ---- */
 
-static size_t pack_sites(struct cm_text *data, const struct function *function)
+static size_t pack_sites(struct cm_text *data, const struct pass_function *function)
 {
     size_t offset = data->size;
     for (size_t i = 0; i < function->block_count; i++) {
@@ -137,7 +163,7 @@ static size_t pack_sites(struct cm_text *data, const struct function *function)
     return offset;
 }
 
-static LLVMValueRef emit_state(const struct function *function, LLVMComdatRef group)
+static LLVMValueRef emit_state(const struct pass_function *function, LLVMComdatRef group)
 {
     const struct unit *unit = function->unit;
     size_t count = function->facts.state_count;
@@ -154,22 +180,28 @@ static LLVMValueRef emit_state(const struct function *function, LLVMComdatRef gr
     return state;
 }
 
-static LLVMValueRef emit_facts(const struct function *function, LLVMComdatRef group)
+static LLVMValueRef emit_facts(const struct pass_function *function, LLVMComdatRef group)
 {
     const struct unit *unit = function->unit;
     const struct cm_facts *facts = &function->facts;
     struct cm_text data = {0};
     /* By falling alignment, so that none needs padding. */
+    size_t imports = pack(&data, function->imports, facts->import_count, sizeof(uint64_t));
     size_t cases = pack(&data, function->cases, facts->case_count, sizeof(struct cm_case));
     size_t sites = pack_sites(&data, function);
     size_t sides = pack(&data, function->sides, facts->side_count, sizeof(struct cm_side));
     size_t nexts = pack(&data, function->nexts, facts->next_count, sizeof(uint32_t));
+    size_t operations = pack(&data, function->operations.bytes, function->operations.size, 1);
+    size_t effects = function->code
+                         ? pack(&data, function->effects.bytes, function->effects.size, 1)
+                         : pack(&data, &(uint32_t){0}, 1, sizeof(uint32_t));
+    size_t nodes = pack(&data, function->nodes.bytes, function->nodes.size, 1);
     size_t text = pack(&data, function->literals.bytes, function->literals.size, 1);
     pack(&data, function->callees.bytes, function->callees.size, 1);
-    size_t symbol = pack_string(&data, function->code ? symbol_of(function->code) : "");
+    size_t symbol = pack_string(&data, function->code ? symbol_of(function->original) : "");
     LLVMValueRef tables = add_constant(unit, bytes(unit, data.bytes, data.size), "cm.tables");
     cm_text_release(&data);
-    size_t numbers = offsetof(struct cm_facts, site_count);
+    size_t numbers = offsetof(struct cm_facts, digest);
     LLVMValueRef fields[] = {pointer(unit, unit->global),
                              function->code ? inside(unit, tables, symbol) : pointer(unit, NULL),
                              inside(unit, tables, sites),
@@ -178,6 +210,10 @@ static LLVMValueRef emit_facts(const struct function *function, LLVMComdatRef gr
                              inside(unit, tables, cases),
                              inside(unit, tables, text),
                              pointer(unit, emit_state(function, group)),
+                             inside(unit, tables, imports),
+                             inside(unit, tables, effects),
+                             inside(unit, tables, operations),
+                             inside(unit, tables, nodes),
                              bytes(unit, (const char *)facts + numbers, sizeof *facts - numbers)};
     LLVMValueRef global = add_constant(unit, structure(unit, fields, CM_COUNT(fields)), "cm.facts");
     LLVMSetComdat(tables, group);
@@ -185,20 +221,23 @@ static LLVMValueRef emit_facts(const struct function *function, LLVMComdatRef gr
     return global;
 }
 
-LLVMValueRef emit_record(const struct function *function, bool with_address)
+LLVMValueRef emit_record(const struct pass_function *function, LLVMValueRef address)
 {
     const struct unit *unit = function->unit;
     char *name =
-        cm_format("cm.record.%s.%s", function->code ? symbol_of(function->code) : "", unit->id);
+        cm_format("cm.record.%s.%s", function->code ? symbol_of(function->original) : "", unit->id);
     LLVMComdatRef group = LLVMGetOrInsertComdat(unit->module, name);
     LLVMSetComdatSelectionKind(group, LLVMNoDeduplicateComdatSelectionKind);
-    LLVMValueRef fields[RECORD_FIELDS] = {
-        [RECORD_MAGIC] = word(unit, CM_RECORD_MAGIC),
-        [RECORD_PROBE] = pointer(unit, NULL),
-        [RECORD_WIDE_PROBE] = pointer(unit, NULL),
-        [RECORD_FIRST_TAG] = word(unit, 0),
-        [RECORD_ADDRESS] = pointer(unit, with_address ? function->code : NULL),
-        [RECORD_FACTS] = pointer(unit, emit_facts(function, group))};
+    LLVMValueRef fields[RECORD_FIELDS] = {[RECORD_MAGIC] = word(unit, CM_RECORD_MAGIC),
+                                          [RECORD_PROBE] = pointer(unit, NULL),
+                                          [RECORD_WIDE_PROBE] = pointer(unit, NULL),
+                                          [RECORD_HOOKS] = pointer(unit, NULL),
+                                          [RECORD_OPERATE] = pointer(unit, NULL),
+                                          [RECORD_FIRST_TAG] = word(unit, 0),
+                                          [RECORD_FIRST_OPERATION] = word(unit, 0),
+                                          [RECORD_ADDRESS] = pointer(unit, address),
+                                          [RECORD_FACTS] =
+                                              pointer(unit, emit_facts(function, group))};
     LLVMValueRef record = add_constant(unit, structure(unit, fields, RECORD_FIELDS), name);
     cm_release(name);
     LLVMSetGlobalConstant(record, false);

@@ -1,7 +1,7 @@
 /* What a function refers to: the functions it may call, the strings it compares with, and the
  * variables it writes. */
 #include "cm-clang/pass/function.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 
 #include <llvm-c/Comdat.h>
 #include <string.h>
@@ -11,7 +11,8 @@ struct function_list {
     size_t count;
 };
 
-static void collect_functions(LLVMValueRef constant, struct table *seen, struct function_list *list)
+static void collect_functions(LLVMValueRef constant, struct pointer_table *seen,
+                              struct function_list *list)
 {
     if (!LLVMIsAConstant(constant) || LLVMIsABlockAddress(constant) ||
         (!LLVMIsAFunction(constant) && LLVMGetNumOperands(constant) == 0) ||
@@ -29,7 +30,7 @@ static const struct function_list *functions_behind(struct unit *unit, LLVMValue
 {
     struct function_list *list = table_get(&unit->functions_behind, constant);
     if (!list) {
-        struct table seen = {0};
+        struct pointer_table seen = {0};
         list = CM_NEW(struct function_list, 1);
         collect_functions(constant, &seen, list);
         table_release(&seen);
@@ -38,7 +39,7 @@ static const struct function_list *functions_behind(struct unit *unit, LLVMValue
     return list;
 }
 
-static void add_call(struct function *function, LLVMValueRef instruction, LLVMValueRef callee)
+static void add_call(struct pass_function *function, LLVMValueRef instruction, LLVMValueRef callee)
 {
     uintptr_t offset = (uintptr_t)table_get(&function->callee_offsets, callee);
     if (!offset) {
@@ -46,10 +47,12 @@ static void add_call(struct function *function, LLVMValueRef instruction, LLVMVa
         table_put(&function->callee_offsets, callee, (void *)offset);
         cm_text_add(&function->callees, symbol_of(callee), strlen(symbol_of(callee)) + 1);
     }
-    add_site(function, CM_SITE_CALL, instruction)->facts.callee = offset - 1;
+    struct site *site = add_site(function, CM_SITE_CALL, instruction);
+    site->facts.callee = offset - 1;
+    site->facts.flags = callee_of(instruction) == callee ? 0 : CM_SITE_MENTION;
 }
 
-static void add_calls(struct function *function, LLVMValueRef instruction)
+static void add_calls(struct pass_function *function, LLVMValueRef instruction)
 {
     for (int i = 0; i < LLVMGetNumOperands(instruction); i++) {
         LLVMValueRef operand = LLVMGetOperand(instruction, i);
@@ -73,7 +76,7 @@ static bool compares_strings(LLVMValueRef callee)
     return false;
 }
 
-static void add_literal(struct function *function, const char *literal)
+static void add_literal(struct pass_function *function, const char *literal)
 {
     const struct cm_text *known = &function->literals;
     for (size_t at = 0; at < known->size; at += strlen(known->bytes + at) + 1)
@@ -84,7 +87,7 @@ static void add_literal(struct function *function, const char *literal)
 }
 
 /* Adds the string that the pointer leads to, or all those of the table that it is loaded from. */
-static void add_literals(struct function *function, LLVMValueRef value, bool is_content)
+static void add_literals(struct pass_function *function, LLVMValueRef value, bool is_content)
 {
     const char *literal = string_at(value);
     if (literal) {
@@ -124,7 +127,7 @@ static bool is_plain_variable(LLVMValueRef variable)
            !cm_starts_with(name_of(variable), "__llvm") && size_of_variable(variable) > 0;
 }
 
-static void add_state(struct function *function, LLVMValueRef pointer)
+static void add_state(struct pass_function *function, LLVMValueRef pointer)
 {
     LLVMValueRef variable = LLVMIsAGlobalVariable(base_of(pointer));
     if (!variable || !is_plain_variable(variable))
@@ -135,7 +138,7 @@ static void add_state(struct function *function, LLVMValueRef pointer)
     CM_APPEND(function->state, function->facts.state_count, variable);
 }
 
-void add_references(struct function *function, LLVMValueRef instruction)
+void add_references(struct pass_function *function, LLVMValueRef instruction)
 {
     if (is_sanitizer_code(instruction))
         return;

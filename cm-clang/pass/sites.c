@@ -2,18 +2,19 @@
 #include "cm-clang/pass/decision.h"
 #include "cm-clang/pass/folding.h"
 #include "cm-clang/pass/function.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 
 #include <string.h>
 
 struct scan {
-    struct function *function;
-    struct table carried; /* the comparisons that need no flag, since a branch carries them */
-    struct table folding;
+    struct pass_function *function;
+    struct pointer_table
+        carried; /* the comparisons that need no flag, since a branch carries them */
+    struct pointer_table folding;
     unsigned assume_depth;
 };
 
-struct site *add_site(struct function *function, enum cm_site_kind kind, LLVMValueRef anchor)
+struct site *add_site(struct pass_function *function, enum cm_site_kind kind, LLVMValueRef anchor)
 {
     struct block *block = block_of(function, LLVMGetInstructionParent(anchor));
     CM_APPEND(block->sites, block->site_count,
@@ -65,7 +66,7 @@ static struct comparison equality_of(LLVMValueRef term)
     return equality;
 }
 
-static void add_terms(struct function *function, LLVMValueRef value, LLVMValueRef anchor,
+static void add_terms(struct pass_function *function, LLVMValueRef value, LLVMValueRef anchor,
                       LLVMValueRef located)
 {
     LLVMValueRef term = without_extensions(value);
@@ -80,8 +81,8 @@ static void add_terms(struct function *function, LLVMValueRef value, LLVMValueRe
 }
 
 /* Adds a branch or a flag, after its parts if it has any. */
-static struct site *add_test(struct function *function, enum cm_site_kind kind, LLVMValueRef truth,
-                             LLVMValueRef anchor)
+static struct site *add_test(struct pass_function *function, enum cm_site_kind kind,
+                             LLVMValueRef truth, LLVMValueRef anchor)
 {
     LLVMValueRef located = LLVMIsAInstruction(truth) && LLVMGetDebugLocLine(truth) ? truth : anchor;
     struct comparison comparison;
@@ -141,7 +142,7 @@ static bool is_fabs(LLVMValueRef instruction)
     return calls(instruction, "llvm.fabs.");
 }
 
-static void add_magnitude(struct function *function, LLVMValueRef call)
+static void add_magnitude(struct pass_function *function, LLVMValueRef call)
 {
     LLVMValueRef argument = LLVMGetOperand(call, 0);
     set_operands(
@@ -149,12 +150,31 @@ static void add_magnitude(struct function *function, LLVMValueRef call)
         (struct comparison){.left = argument, .right = LLVMConstNull(LLVMTypeOf(argument))});
 }
 
-/* Follows the annotations that <cm.h> puts around and inside a cm_assume. */
-static bool read_marker(struct scan *scan, const struct block *block, LLVMValueRef instruction)
+/* The text of an annotation that <cm.h> puts around or inside a cm_assume, or null. */
+static const char *marker_text(LLVMValueRef instruction)
 {
     const char *text =
         calls(instruction, "llvm.annotation.") ? string_at(LLVMGetOperand(instruction, 1)) : NULL;
-    if (!text || !cm_starts_with(text, "cm_assume "))
+    return text && cm_starts_with(text, "cm_assume ") ? text : NULL;
+}
+
+void remove_markers(LLVMValueRef code)
+{
+    EACH_BLOCK (block, code) {
+        for (LLVMValueRef at = LLVMGetFirstInstruction(block), next; at; at = next) {
+            next = LLVMGetNextInstruction(at);
+            if (marker_text(at)) {
+                LLVMReplaceAllUsesWith(at, LLVMGetOperand(at, 0));
+                LLVMInstructionEraseFromParent(at);
+            }
+        }
+    }
+}
+
+static bool read_marker(struct scan *scan, const struct block *block, LLVMValueRef instruction)
+{
+    const char *text = marker_text(instruction);
+    if (!text)
         return false;
     if (cm_ends_with(text, " begins"))
         scan->assume_depth++;
@@ -162,7 +182,6 @@ static bool read_marker(struct scan *scan, const struct block *block, LLVMValueR
         scan->assume_depth--;
     else if (cm_ends_with(text, " fails") && block->is_reachable)
         add_site(scan->function, CM_SITE_REJECT, instruction);
-    CM_APPEND(scan->function->markers, scan->function->marker_count, instruction);
     return true;
 }
 
@@ -192,7 +211,7 @@ static void scan_block(struct scan *scan, struct block *block, bool is_profiled)
     }
 }
 
-void find_sites(struct function *function)
+void find_sites(struct pass_function *function)
 {
     struct scan scan = {.function = function};
     struct decision decision;

@@ -2,15 +2,15 @@
  * not quite that: labels in a row may each have an empty block, a wide `case 1 ... 1000` is a test
  * on the way to the default, and when it optimises, a `case 1: break;` has no block at all. */
 #include "cm-clang/pass/function.h"
-#include "rt/base/bits.h"
-#include "rt/base/memory.h"
+#include "rt/common/bits.h"
+#include "rt/common/memory.h"
 
-struct layout {
-    struct function *function;
+struct switch_layout {
+    struct pass_function *function;
     LLVMValueRef instruction;
     LLVMBasicBlockRef *targets;
     uint32_t side_count;
-    struct table side_of_target; /* each plus 1, so that none is null */
+    struct pointer_table side_of_target; /* each plus 1, so that none is null */
 };
 
 LLVMValueRef build_switch_value(LLVMBuilderRef builder, LLVMValueRef value)
@@ -30,7 +30,7 @@ LLVMValueRef build_switch_value(LLVMBuilderRef builder, LLVMValueRef value)
     return folded;
 }
 
-static int64_t number_of(const struct layout *layout, LLVMValueRef constant)
+static int64_t number_of(const struct switch_layout *layout, LLVMValueRef constant)
 {
     return LLVMConstIntGetSExtValue(build_switch_value(layout->function->unit->builder, constant));
 }
@@ -45,7 +45,7 @@ static LLVMBasicBlockRef jump_target(LLVMBasicBlockRef block)
 
 /* Optimised code does not show whether another label falls into a lone `case 1: break;`. So that
  * the sides are the same at every level, such a case always has a side to itself. */
-static bool is_lone_break(const struct layout *layout, LLVMBasicBlockRef block)
+static bool is_lone_break(const struct switch_layout *layout, LLVMBasicBlockRef block)
 {
     LLVMBasicBlockRef next = jump_target(block);
     if (!next || !is_block_named(block, "sw.bb") || !is_block_named(next, "sw.epilog"))
@@ -56,7 +56,8 @@ static bool is_lone_break(const struct layout *layout, LLVMBasicBlockRef block)
     return labels == 1;
 }
 
-static LLVMBasicBlockRef past_empty_labels(const struct layout *layout, LLVMBasicBlockRef block)
+static LLVMBasicBlockRef past_empty_labels(const struct switch_layout *layout,
+                                           LLVMBasicBlockRef block)
 {
     static const char *const labels[] = {"sw.bb", "sw.default", NULL};
     LLVMBasicBlockRef next;
@@ -66,7 +67,7 @@ static LLVMBasicBlockRef past_empty_labels(const struct layout *layout, LLVMBasi
     return block;
 }
 
-static uint32_t side_for(struct layout *layout, LLVMBasicBlockRef label)
+static uint32_t side_for(struct switch_layout *layout, LLVMBasicBlockRef label)
 {
     LLVMBasicBlockRef target = past_empty_labels(layout, label);
     uintptr_t known = (uintptr_t)table_get(&layout->side_of_target, target);
@@ -77,15 +78,15 @@ static uint32_t side_for(struct layout *layout, LLVMBasicBlockRef label)
     return layout->side_count - 1;
 }
 
-static void add_case(struct layout *layout, int64_t low, int64_t high, uint32_t side)
+static void add_case(struct switch_layout *layout, int64_t low, int64_t high, uint32_t side)
 {
-    struct function *function = layout->function;
+    struct pass_function *function = layout->function;
     if (side != 0)
         CM_APPEND(function->cases, function->facts.case_count, (struct cm_case){low, high, side});
 }
 
 /* The block tests `value - low <= extent`, without sign. */
-static void add_range(struct layout *layout, LLVMBasicBlockRef block)
+static void add_range(struct switch_layout *layout, LLVMBasicBlockRef block)
 {
     LLVMValueRef branch = LLVMGetBasicBlockTerminator(block), test = LLVMGetCondition(branch);
     uint32_t side = side_for(layout, LLVMGetSuccessor(branch, 0));
@@ -107,7 +108,7 @@ static LLVMBasicBlockRef next_range(LLVMBasicBlockRef range)
     return LLVMGetSuccessor(LLVMGetBasicBlockTerminator(range), 1);
 }
 
-static void add_cases(struct layout *layout)
+static void add_cases(struct switch_layout *layout)
 {
     LLVMValueRef instruction = layout->instruction;
     LLVMBasicBlockRef first = LLVMGetSwitchDefaultDest(instruction), otherwise = first;
@@ -122,7 +123,7 @@ static void add_cases(struct layout *layout)
         add_range(layout, range);
 }
 
-void add_switch(struct function *function, LLVMValueRef instruction)
+void add_switch(struct pass_function *function, LLVMValueRef instruction)
 {
     static const char *const defaults[] = {"sw.default", "sw.epilog", "sw.caserange", NULL};
     LLVMValueRef value = LLVMGetOperand(instruction, 0);
@@ -130,7 +131,7 @@ void add_switch(struct function *function, LLVMValueRef instruction)
         !is_block_among(LLVMGetSwitchDefaultDest(instruction), defaults))
         return;
     uint32_t first_case = function->facts.case_count;
-    struct layout layout = {.function = function, .instruction = instruction};
+    struct switch_layout layout = {.function = function, .instruction = instruction};
     add_cases(&layout);
     table_release(&layout.side_of_target);
     if (layout.side_count == 1) {

@@ -1,9 +1,9 @@
 #include "cm-clang/pass/unit.h"
 
 #include "cm-clang/pass/environment.h"
-#include "rt/base/file.h"
-#include "rt/base/hash.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/hash.h"
+#include "rt/common/memory.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -92,6 +92,10 @@ static void read_option(struct unit *unit, const char *option)
     static const char *const directories[] = {"-isystem", "-idirafter", "-cxx-isystem",
                                               "-isystem-after", "-stdlib++-isystem"};
     const char *value;
+    if (cm_starts_with(option, "-g"))
+        unit->has_debug_option = strcmp(option, "-g0") != 0;
+    if (cm_starts_with(option, "-O"))
+        unit->level = option;
     if (cm_starts_with(option, "-flto") || strcmp(option, "-fno-lto") == 0)
         unit->is_for_lto = cm_starts_with(option, "-flto");
     for (size_t i = 0; i < CM_COUNT(maps); i++)
@@ -128,15 +132,33 @@ static bool is_system_path(const struct unit *unit, const char *path)
     return false;
 }
 
-static uint64_t hash_of_file(const char *path)
+/* A marker on a line that is all comment is for the next line. */
+static void find_accepted_lines(const char *content, struct source_file *file)
+{
+    static const char marker[] = "CM_ACCEPT_HAZARD";
+    const char *start = content;
+    uint32_t line = 1;
+    for (const char *at = content; (at = strstr(at, marker)); at++) {
+        for (const char *end; (end = memchr(start, '\n', at - start)); line++)
+            start = end + 1;
+        const char *first = start + strspn(start, " \t");
+        bool is_alone = cm_starts_with(first, "//") || cm_starts_with(first, "/*") ||
+                        cm_starts_with(first, "* ");
+        CM_APPEND(file->accepted_lines, file->accepted_count, line + is_alone);
+    }
+}
+
+static struct source_file read_file(char *path, bool is_system)
 {
     struct stat status;
     struct cm_text content = {0};
-    bool is_read = stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
-                   cm_file_read(path, SIZE_MAX, &content);
-    uint64_t hash = is_read ? cm_hash(content.bytes, content.size) : 0;
+    struct source_file file = {{path, 0}, .is_system = is_system};
+    if (stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
+        cm_file_read(path, SIZE_MAX, &content))
+        file.facts.hash = cm_hash(content.bytes, content.size);
+    find_accepted_lines(cm_text_string(&content), &file);
     cm_text_release(&content);
-    return hash;
+    return file;
 }
 
 /* Takes over `path`. */
@@ -149,8 +171,7 @@ static uint32_t add_file(struct unit *unit, char *path)
         }
     }
     bool is_system = unit->file_count > 0 && is_system_path(unit, path);
-    CM_APPEND(unit->files, unit->file_count,
-              (struct source_file){{path, hash_of_file(path)}, is_system});
+    CM_APPEND(unit->files, unit->file_count, read_file(path, is_system));
     return unit->file_count - 1;
 }
 
@@ -234,8 +255,11 @@ void read_unit(LLVMModuleRef module, struct unit *unit)
     size_t size;
     /* The module's identifier is the command's word; its source name may be a line marker's. */
     const char *source = LLVMGetModuleIdentifier(module, &size);
+    if (cm_ends_with(source, ".bc")) /* a later step of -save-temps */
+        source = LLVMGetSourceFileName(module, &size);
     char *directory = real_path(".");
     *unit = (struct unit){.module = module,
+                          .level = "-O0",
                           .context = LLVMGetModuleContext(module),
                           .directory = directory ? directory : cm_duplicate_string("/"),
                           .source = cm_format("%.*s", (int)size, source)};

@@ -2,7 +2,7 @@
 #ifndef CM_SUPPORT_ARGUMENTS_H
 #define CM_SUPPORT_ARGUMENTS_H
 
-#include "rt/base/text.h"
+#include "rt/common/text.h"
 
 struct cm_arguments {
     char **items; /* copies, followed by a null pointer; null until something is added */

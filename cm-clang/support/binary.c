@@ -1,7 +1,7 @@
 #include "cm-clang/support/binary.h"
 
 #include "cm-clang/support/paths.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 #include "rt/contract.h"
 
 #include <ar.h>
@@ -190,7 +190,7 @@ const char *cm_binary_soname(const struct cm_binary *binary)
 }
 
 /* Archives are walked here because libelf cannot read thin ones, which Meson makes. */
-struct walk {
+struct archive_walk {
     const struct cm_binary *archive;
     void (*visit)(void *context, const struct cm_binary *member);
     void *context;
@@ -206,7 +206,7 @@ static size_t decimal_field(const char *field, size_t width)
     return value;
 }
 
-static char *member_name(const struct walk *walk, const struct ar_hdr *header)
+static char *member_name(const struct archive_walk *walk, const struct ar_hdr *header)
 {
     const char *name = header->ar_name;
     size_t room = sizeof header->ar_name, offset = decimal_field(name + 1, room - 1);
@@ -219,7 +219,7 @@ static char *member_name(const struct walk *walk, const struct ar_hdr *header)
     return cm_format("%.*s", (int)(end ? (size_t)(end - name) : room), name);
 }
 
-static void visit_thin_member(const struct walk *walk, const char *name)
+static void visit_thin_member(const struct archive_walk *walk, const char *name)
 {
     char *archive = cm_path_real(NULL, walk->archive->name), *folder = cm_path_parent(archive);
     char *path = cm_path_absolute(folder, name);
@@ -233,8 +233,8 @@ static void visit_thin_member(const struct walk *walk, const char *name)
     cm_release(archive);
 }
 
-static void visit_stored_member(const struct walk *walk, const char *name, const char *bytes,
-                                size_t size)
+static void visit_stored_member(const struct archive_walk *walk, const char *name,
+                                const char *bytes, size_t size)
 {
     /* A copy, since an archive aligns its members to two bytes only. */
     struct cm_binary member = {.name = name, .bytes = cm_duplicate(bytes, size), .size = size};
@@ -244,7 +244,7 @@ static void visit_stored_member(const struct walk *walk, const char *name, const
     cm_release(member.bytes);
 }
 
-static void walk_archive(struct walk *walk)
+static void walk_archive(struct archive_walk *walk)
 {
     const struct cm_binary *archive = walk->archive;
     bool is_thin = has_magic(archive, THIN_MAGIC);
@@ -275,7 +275,7 @@ void cm_binary_members(const struct cm_binary *binary,
                        void (*visit)(void *context, const struct cm_binary *member), void *context)
 {
     if (binary->kind == CM_BINARY_ARCHIVE)
-        walk_archive(&(struct walk){.archive = binary, .visit = visit, .context = context});
+        walk_archive(&(struct archive_walk){.archive = binary, .visit = visit, .context = context});
     else
         visit(context, binary);
 }

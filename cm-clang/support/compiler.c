@@ -1,7 +1,7 @@
 #include "cm-clang/support/compiler.h"
 
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/memory.h"
 
 #include <string.h>
 #include <unistd.h>

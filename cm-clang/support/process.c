@@ -1,6 +1,6 @@
 #include "cm-clang/support/process.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -11,11 +11,12 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 /* Output is captured in memory files, which unlike pipes never fill up and block the command. */
-struct job {
+struct parallel_job {
     struct cm_process *command; /* null if the slot is free */
     pid_t process;
     int output, errors;
@@ -82,6 +83,13 @@ static _Noreturn void become(const struct cm_process *command)
         else
             unsetenv(setting);
     }
+    if (command->cpu_seconds)
+        setrlimit(RLIMIT_CPU, &(struct rlimit){command->cpu_seconds, command->cpu_seconds});
+    if (command->megabytes) {
+        setrlimit(RLIMIT_AS, &(struct rlimit){(rlim_t)command->megabytes << 20,
+                                              (rlim_t)command->megabytes << 20});
+        setrlimit(RLIMIT_CORE, &(struct rlimit){0});
+    }
     execvp(program_of(command), command->arguments.items);
     give_up("run", program_of(command));
 }
@@ -116,10 +124,10 @@ static void close_capture(int descriptor, struct cm_text *text)
     close(descriptor);
 }
 
-static struct job start(struct cm_process *command)
+static struct parallel_job start(struct cm_process *command)
 {
-    struct job job = {command, 0, open_capture(command->capture_output),
-                      open_capture(command->capture_errors)};
+    struct parallel_job job = {command, 0, open_capture(command->capture_output),
+                               open_capture(command->capture_errors)};
     announce(command);
     /* Were it ignored, as a parent can arrange, the command's status would be lost. */
     signal(SIGCHLD, SIG_DFL);
@@ -136,7 +144,7 @@ static struct job start(struct cm_process *command)
     become(command);
 }
 
-static void finish(struct job *job, int status)
+static void finish(struct parallel_job *job, int status)
 {
     job->command->status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
     close_capture(job->output, &job->command->output);
@@ -145,7 +153,7 @@ static void finish(struct job *job, int status)
 }
 
 /* Waits until one of the jobs ends, and returns its slot. */
-static struct job *await(struct job *slots, size_t count)
+static struct parallel_job *await(struct parallel_job *slots, size_t count)
 {
     for (;;) {
         int status;
@@ -161,20 +169,27 @@ static struct job *await(struct job *slots, size_t count)
     }
 }
 
-size_t cm_processes_run(struct cm_process *commands, size_t count, unsigned jobs)
+size_t cm_processes_follow(struct cm_process *commands, size_t count, unsigned jobs,
+                           void (*on_end)(void *context, size_t ended), void *context)
 {
     size_t slot_count = jobs < count ? (jobs ? jobs : 1) : count, failures = 0;
-    struct job *slots = CM_NEW(struct job, slot_count);
-    for (size_t i = 0; i < count; i++) {
-        struct job *slot = i < slot_count ? &slots[i] : await(slots, slot_count);
-        *slot = start(&commands[i]);
+    struct parallel_job *slots = CM_NEW(struct parallel_job, slot_count);
+    for (size_t i = 0; i < count + slot_count; i++) {
+        struct parallel_job *slot = i < slot_count ? &slots[i] : await(slots, slot_count);
+        if (i < count)
+            *slot = start(&commands[i]);
+        if (i >= slot_count && on_end)
+            on_end(context, i + 1 - slot_count);
     }
-    for (size_t i = 0; i < slot_count; i++)
-        await(slots, slot_count);
     cm_release(slots);
     for (size_t i = 0; i < count; i++)
         failures += commands[i].status != 0;
     return failures;
+}
+
+size_t cm_processes_run(struct cm_process *commands, size_t count, unsigned jobs)
+{
+    return cm_processes_follow(commands, count, jobs, NULL, NULL);
 }
 
 unsigned cm_processor_count(void)

@@ -13,7 +13,8 @@ struct cm_process {
     struct cm_arguments environment; /* NAME=VALUE sets a variable, and NAME alone unsets it */
     const char *program;             /* what to run, if not the first argument */
     const char *directory;
-    const char *input; /* a file for standard input */
+    const char *input;               /* a file for standard input */
+    unsigned cpu_seconds, megabytes; /* its limits; 0 for none */
     bool capture_output, capture_errors;
     /* Set by running it. */
     struct cm_text output, errors;
@@ -26,6 +27,9 @@ int cm_process_run(struct cm_process *command);
 int cm_process_capture(struct cm_process *command);
 /* Runs them all, `jobs` at a time. Returns how many failed. */
 size_t cm_processes_run(struct cm_process *commands, size_t count, unsigned jobs);
+/* The same, and calls `on_end` with the number that have ended, each time that one does. */
+size_t cm_processes_follow(struct cm_process *commands, size_t count, unsigned jobs,
+                           void (*on_end)(void *context, size_t ended), void *context);
 /* How many processors this process may use. */
 unsigned cm_processor_count(void);
 /* Replaces this process with the command. */

@@ -3,8 +3,8 @@
 #include "cm-clang/support/temporary.h"
 
 #include "cm-clang/support/paths.h"
-#include "rt/base/memory.h"
-#include "rt/base/text.h"
+#include "rt/common/memory.h"
+#include "rt/common/text.h"
 
 #include <errno.h>
 #include <fcntl.h>

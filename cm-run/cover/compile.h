@@ -2,7 +2,7 @@
 #ifndef CM_COVER_COMPILE_H
 #define CM_COVER_COMPILE_H
 
-#include "cm-run/cover/rebuild.h"
+#include "cm-run/cover/build.h"
 
 /* Starts a rebuild with no units. On failure it adds the cause to `error`. */
 bool cm_rebuild_begin(const struct cm_target *target, const struct cm_rebuild_options *options,
@@ -14,8 +14,8 @@ void cm_rebuild_add(struct cm_rebuild *rebuild, const struct cm_unit *unit);
 void cm_rebuild_add_unit_flags(struct cm_rebuild *rebuild, const struct cm_unit *unit,
                                struct cm_process *command);
 
-/* Compiles each unit that is not yet compiled, several at once. On failure it adds GCC's messages
- * for one of them to `error`. */
+/* Compiles each unit that is not yet compiled nor in the cache, several at once. On failure it adds
+ * GCC's messages for one of them to `error`. */
 bool cm_rebuild_compile(struct cm_rebuild *rebuild, struct cm_text *error);
 
 #endif

@@ -3,15 +3,16 @@
 #include "cm-clang/support/compiler.h"
 #include "cm-clang/support/paths.h"
 #include "cm-run/cover/flags.h"
-#include "rt/base/map.h"
-#include "rt/base/memory.h"
+#include "rt/common/map.h"
+#include "rt/common/memory.h"
 
 #include <string.h>
 
-struct join {
+struct chooser {
     const struct cm_program *program;
-    struct cm_map functions; /* by "SYMBOL PATH" */
-    struct cm_map own_files; /* the paths that hold a function which is not left out */
+    struct cm_selection selection;
+    struct cm_map own_files; /* the paths that hold code of a function which is not left out */
+    struct cm_map inlined;   /* by line and path, the functions of which GCC emits no copy */
     struct cm_arguments system_folders;
 };
 
@@ -33,106 +34,158 @@ static void add_system_folders(const struct cm_unit *unit, struct cm_arguments *
     cm_arguments_release(&flags);
 }
 
-static struct join join_begin(const struct cm_program *program)
+static char *line_key(const char *path, uint32_t line)
 {
-    struct join join = {.program = program};
-    for (uint32_t i = 0; i < program->function_count; i++) {
-        const struct cm_function *function = &program->functions[i];
-        char *path = cm_path_real(NULL, function->file);
-        char *key = cm_format("%s %s", function->symbol, path);
-        *cm_map_place(&join.functions, CM_STRING_KEY(key)) = &program->functions[i];
-        if (!function->is_left_out)
-            cm_map_add(&join.own_files, CM_STRING_KEY(path));
-        cm_release(key);
-        cm_release(path);
-    }
-    CM_ARGUMENTS_ADD(&join.system_folders, "/usr/include", "/usr/local/include", "/usr/lib/gcc",
-                     cm_library_path("include"));
-    for (uint32_t i = 0; i < program->unit_count; i++)
-        add_system_folders(program->units[i], &join.system_folders);
-    return join;
+    return cm_format("%u %s", line, path);
 }
 
-static const struct cm_function *find_searched(const struct join *join,
-                                               const struct cm_gcov_function *function)
+/* The function is known to reach from its first line to its last condition or call. */
+static void add_inlined(struct chooser *chooser, const struct cm_function *function)
 {
-    char *key = cm_format("%s %s", function->symbol, function->file);
-    const struct cm_function *searched = cm_map_get(&join->functions, CM_STRING_KEY(key));
-    cm_release(key);
-    return searched;
+    const struct cm_site *sites = chooser->program->sites + function->first_site;
+    uint32_t last = function->line;
+    for (uint32_t i = 0; i < function->site_count; i++)
+        if (sites[i].line > last &&
+            strcmp(chooser->program->files[sites[i].file], function->file) == 0)
+            last = sites[i].line;
+    for (uint32_t line = function->line; line - function->line <= last - function->line; line++) {
+        char *key = line_key(function->file, line);
+        *cm_map_place(&chooser->inlined, CM_STRING_KEY(key)) = (void *)function;
+        cm_release(key);
+    }
+}
+
+static void add_own_files(struct chooser *chooser, const struct cm_function *function)
+{
+    const struct cm_site *sites = chooser->program->sites + function->first_site;
+    cm_map_add(&chooser->own_files, CM_STRING_KEY(function->file));
+    for (uint32_t i = 0; i < function->site_count; i++)
+        cm_map_add(&chooser->own_files, CM_STRING_KEY(chooser->program->files[sites[i].file]));
+}
+
+static struct chooser chooser_begin(const struct cm_figures *figures,
+                                    const struct cm_program *program)
+{
+    struct chooser chooser = {.program = program};
+    bool *has_copy = CM_NEW(bool, program->function_count);
+    for (size_t i = 0; i < figures->file_count; i++)
+        for (size_t j = 0; j < figures->files[i].function_count; j++)
+            if (figures->files[i].functions[j]->searched)
+                has_copy[figures->files[i].functions[j]->searched - program->functions] = true;
+    for (uint32_t i = 0; i < program->function_count; i++) {
+        if (!program->functions[i].is_left_out)
+            add_own_files(&chooser, &program->functions[i]);
+        if (!has_copy[i])
+            add_inlined(&chooser, &program->functions[i]);
+    }
+    cm_release(has_copy);
+    CM_ARGUMENTS_ADD(&chooser.system_folders, "/usr/include", "/usr/local/include", "/usr/lib/gcc",
+                     cm_library_path("include"));
+    for (uint32_t i = 0; i < program->unit_count; i++)
+        add_system_folders(program->units[i], &chooser.system_folders);
+    return chooser;
 }
 
 /* Whether it is a system header of which the program has adopted nothing. */
-static bool is_foreign(const struct join *join, const char *path)
+static bool is_foreign(const struct chooser *chooser, const char *path)
 {
-    if (cm_map_get(&join->own_files, CM_STRING_KEY(path)))
+    if (cm_map_get(&chooser->own_files, CM_STRING_KEY(path)))
         return false;
-    for (size_t i = 0; i < join->system_folders.count; i++)
-        if (cm_path_within(join->system_folders.items[i], path))
+    for (size_t i = 0; i < chooser->system_folders.count; i++)
+        if (cm_path_within(chooser->system_folders.items[i], path))
             return true;
     return strstr(path, "/include/c++/") != NULL;
 }
 
-/* Patterns may name a function that only one of the compilers emits, so both sets are offered:
- * first gcov's, in the figures' order. */
-static enum cm_choice *choose_functions(const struct cm_figures *figures, const struct join *join,
-                                        const struct cm_selection *selection)
+static struct cm_names names_of_file(const char *path)
 {
-    struct cm_names *names = NULL;
-    size_t count = 0;
-    for (size_t i = 0; i < figures->file_count; i++) {
-        for (size_t j = 0; j < figures->files[i].function_count; j++) {
-            struct cm_gcov_function *function = figures->files[i].functions[j];
-            function->searched = find_searched(join, function);
+    return (struct cm_names){"", "", "", path};
+}
+
+static void choose_function(const struct chooser *chooser, struct cm_gcov_function *function,
+                            enum cm_choice choice)
+{
+    bool is_left_out =
+        function->searched ? function->searched->is_left_out : is_foreign(chooser, function->file);
+    function->choice = choice;
+    function->is_shown =
+        !cm_is_stand_in_file(function->file) &&
+        (choice == CM_CHOICE_WANTED || (choice == CM_CHOICE_DEFAULT && !is_left_out));
+}
+
+/* Patterns may name a function that only one of the compilers emits, or a file that holds only part
+ * of a function, so all are offered. */
+static void choose_functions(const struct cm_figures *figures, struct chooser *chooser,
+                             const struct cm_selection *selection, const struct cm_words *hidden)
+{
+    struct cm_names *names = cm_program_names(chooser->program);
+    size_t first = chooser->program->function_count, count = first;
+    const struct cm_gcov_file *end = figures->files + figures->file_count;
+    for (const struct cm_gcov_file *file = figures->files; file < end; file++) {
+        for (size_t i = 0; i < file->function_count; i++) {
+            const struct cm_gcov_function *function = file->functions[i];
             struct cm_names own = {function->name, function->symbol, "", function->file};
             CM_APPEND(names, count,
                       function->searched ? cm_function_names(function->searched) : own);
-            function->name = names[count - 1].name;
         }
     }
-    for (uint32_t i = 0; i < join->program->function_count; i++)
-        CM_APPEND(names, count, cm_function_names(&join->program->functions[i]));
-    enum cm_choice *choices = cm_select(selection, names, count);
+    for (const struct cm_gcov_file *file = figures->files; file < end; file++)
+        CM_APPEND(names, count, names_of_file(file->path));
+    chooser->selection = cm_selection_hiding(selection, hidden, names, count);
+    enum cm_choice *choices = cm_select(&chooser->selection, names, count);
+    for (const struct cm_gcov_file *file = figures->files; file < end; file++)
+        for (size_t i = 0; i < file->function_count; i++)
+            choose_function(chooser, file->functions[i], choices[first++]);
+    cm_release(choices);
     cm_release(names);
-    return choices;
 }
 
-static bool any_matches(const struct cm_words *patterns, const char *path)
+/* The function that is inlined at the line, unless the line's own function starts there too. */
+static const struct cm_function *inlined_at(const struct chooser *chooser, const char *path,
+                                            const struct cm_gcov_line *line)
 {
-    for (size_t i = 0; i < patterns->count; i++)
-        if (strpbrk(patterns->words[i], "./") &&
-            cm_pattern_matches(patterns->words[i], &(struct cm_names){"", "", "", path}))
-            return true;
-    return false;
+    if (line->function->file == path && line->function->line == line->number)
+        return NULL;
+    char *key = line_key(path, line->number);
+    const struct cm_function *inlined = cm_map_get(&chooser->inlined, CM_STRING_KEY(key));
+    cm_release(key);
+    return inlined;
 }
 
-/* Lines outside the file's own functions go with the file. */
-static void drop_hidden(struct cm_gcov_file *file, bool keeps_loose_lines)
+/* A line goes with its function, unless it is inlined or included there and a pattern names where
+ * it comes from. */
+static bool keeps_line(const struct chooser *chooser, const char *path,
+                       const struct cm_gcov_line *line)
+{
+    struct cm_gcov_function *function = line->function;
+    const struct cm_function *inlined = inlined_at(chooser, path, line);
+    if (function->choice == CM_CHOICE_UNWANTED || (!inlined && function->file == path))
+        return function->is_shown;
+    struct cm_names origin = inlined ? cm_function_names(inlined) : names_of_file(path);
+    if (cm_any_pattern_matches(&chooser->selection.unwanted, &origin))
+        return false;
+    if (!cm_any_pattern_matches(&chooser->selection.wanted, &origin))
+        return function->is_shown && (function->file == path || !is_foreign(chooser, path));
+    function->is_host = !function->is_shown;
+    return true;
+}
+
+static void drop_lines(const struct chooser *chooser, struct cm_gcov_file *file)
 {
     size_t kept = 0;
     for (size_t i = 0; i < file->line_count; i++)
-        if (file->lines[i].function ? file->lines[i].function->is_shown : keeps_loose_lines)
+        if (keeps_line(chooser, file->path, &file->lines[i]))
             file->lines[kept++] = file->lines[i];
     file->line_count = kept;
-    kept = 0;
-    for (size_t i = 0; i < file->function_count; i++)
-        if (file->functions[i]->is_shown)
-            file->functions[kept++] = file->functions[i];
-    file->function_count = kept;
 }
 
-static void choose_in_file(struct cm_gcov_file *file, bool is_foreign_file,
-                           const struct cm_selection *selection, const enum cm_choice *choices)
+static void drop_functions(struct cm_gcov_file *file)
 {
-    for (size_t i = 0; i < file->function_count; i++) {
-        const struct cm_function *searched = file->functions[i]->searched;
-        bool is_left_out = searched ? searched->is_left_out : is_foreign_file;
-        file->functions[i]->is_shown =
-            choices[i] == CM_CHOICE_WANTED || (choices[i] == CM_CHOICE_DEFAULT && !is_left_out);
-    }
-    bool is_wanted =
-        selection->wanted.count ? any_matches(&selection->wanted, file->path) : !is_foreign_file;
-    drop_hidden(file, is_wanted && !any_matches(&selection->unwanted, file->path));
+    size_t kept = 0;
+    for (size_t i = 0; i < file->function_count; i++)
+        if (file->functions[i]->is_shown || file->functions[i]->is_host)
+            file->functions[kept++] = file->functions[i];
+    file->function_count = kept;
 }
 
 static void count_line(const struct cm_gcov_line *line, bool is_new, bool is_newly_covered,
@@ -156,11 +209,9 @@ static void count_file(struct cm_gcov_file *file, struct cm_counts *total)
             line->count && (!last_covered || last_covered->number != line->number);
         count_line(line, is_new, is_newly_covered, &file->counts);
         count_line(line, is_new, is_newly_covered, total);
-        if (line->function)
-            count_line(line, is_new || last->function != line->function,
-                       is_newly_covered ||
-                           (line->count && last_covered->function != line->function),
-                       &line->function->counts);
+        count_line(line, is_new || last->function != line->function,
+                   is_newly_covered || (line->count && last_covered->function != line->function),
+                   &line->function->counts);
         last = line;
         last_covered = line->count ? line : last_covered;
     }
@@ -172,22 +223,23 @@ static void count_file(struct cm_gcov_file *file, struct cm_counts *total)
 }
 
 void cm_figures_choose(struct cm_figures *figures, const struct cm_program *program,
-                       const struct cm_selection *selection)
+                       const struct cm_selection *selection, const struct cm_words *hidden)
 {
-    struct join join = join_begin(program);
-    enum cm_choice *choices = choose_functions(figures, &join, selection);
+    struct chooser chooser = chooser_begin(figures, program);
     size_t kept = 0;
-    for (size_t i = 0, first = 0; i < figures->file_count; i++) {
+    choose_functions(figures, &chooser, selection, hidden);
+    for (size_t i = 0; i < figures->file_count; i++)
+        drop_lines(&chooser, &figures->files[i]);
+    for (size_t i = 0; i < figures->file_count; i++) {
         struct cm_gcov_file file = figures->files[i];
-        choose_in_file(&file, is_foreign(&join, file.path), selection, choices + first);
-        first += figures->files[i].function_count;
+        drop_functions(&file);
         count_file(&file, &figures->counts);
-        if (file.line_count)
+        if (file.line_count || file.function_count)
             figures->files[kept++] = file;
     }
     figures->file_count = kept;
-    cm_release(choices);
-    cm_map_release(&join.functions);
-    cm_map_release(&join.own_files);
-    cm_arguments_release(&join.system_folders);
+    cm_release(chooser.selection.unwanted.words);
+    cm_map_release(&chooser.inlined);
+    cm_map_release(&chooser.own_files);
+    cm_arguments_release(&chooser.system_folders);
 }

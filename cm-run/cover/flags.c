@@ -1,8 +1,11 @@
 #include "cm-run/cover/flags.h"
 
 #include "cm-clang/support/compiler.h"
-#include "rt/base/memory.h"
+#include "cm-clang/support/paths.h"
+#include "cm-clang/support/process.h"
+#include "rt/common/memory.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static const char *const irrelevant[] = {
@@ -102,4 +105,29 @@ void cm_flags_of_unit(const struct cm_unit *unit, struct cm_arguments *flags)
         cm_arguments_add(&recorded, word);
     cm_flags_portable(recorded.items, flags);
     cm_arguments_release(&recorded);
+}
+
+/* GCC 14 makes errors of these. Unlike -Wno-error=NAME, -Wno-NAME is harmless to a compiler that
+ * does not know the name, which an exported Makefile may meet. */
+void cm_flags_lenient(struct cm_arguments *flags)
+{
+    CM_ARGUMENTS_ADD(flags, "-Wno-implicit-function-declaration", "-Wno-implicit-int",
+                     "-Wno-int-conversion", "-Wno-incompatible-pointer-types", "-Wno-return-type",
+                     "-Wno-return-mismatch", "-Wno-declaration-missing-parameter-type");
+}
+
+const char *cm_flags_cxx_standard(void)
+{
+    static const char definition[] = "#define __cplusplus ";
+    struct cm_process clang = {.input = "/dev/null"};
+    CM_ARGUMENTS_ADD(&clang.arguments, cm_sibling_path("cm-clang"), "-E", "-dM", "-x", "c++", "-");
+    cm_process_capture(&clang);
+    /* The value is a year and a month, such as 201402L. */
+    const char *found = strstr(cm_text_string(&clang.output), definition);
+    long year = found ? strtol(found + strlen(definition), NULL, 10) / 100 : 0;
+    if (!year)
+        cm_warn("cannot ask Clang for its default C++ standard, so GCC uses its own; name one with "
+                "--cflags");
+    cm_process_release(&clang);
+    return year ? cm_format("-std=gnu++%02ld", year % 100) : "";
 }

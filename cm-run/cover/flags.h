@@ -12,4 +12,9 @@ void cm_flags_of_unit(const struct cm_unit *unit, struct cm_arguments *flags);
 /* The same for the words of any command. */
 void cm_flags_portable(char *const *words, struct cm_arguments *flags);
 
+/* Adds what makes any GCC or Clang accept the old-style C that some Clang does. */
+void cm_flags_lenient(struct cm_arguments *flags);
+/* The -std flag for the C++ that Clang compiles when none is given. */
+const char *cm_flags_cxx_standard(void);
+
 #endif

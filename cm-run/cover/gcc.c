@@ -3,9 +3,9 @@
 #include "cm-clang/support/compiler.h"
 #include "cm-clang/support/paths.h"
 #include "cm-run/scratch.h"
-#include "rt/base/file.h"
-#include "rt/base/map.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/map.h"
+#include "rt/common/memory.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -62,7 +62,8 @@ bool cm_gcc_find(const char *name, struct cm_gcc *gcc, struct cm_text *error)
     cm_arguments_add(&gcc->command, path);
     cm_arguments_extend(&gcc->command, words.count ? words.items + 1 : NULL);
     gcc->version = ask_version(gcc);
-    if (gcc->version && strtol(gcc->version, NULL, 10) >= OLDEST_GCC)
+    gcc->major_version = gcc->version ? strtol(gcc->version, NULL, 10) : 0;
+    if (gcc->major_version >= OLDEST_GCC)
         return true;
     cm_text_printf(error, "'%s' is not GCC %d or later; name one with --cc", name, OLDEST_GCC);
     return false;
@@ -99,7 +100,7 @@ char *cm_gcc_gcov(const struct cm_gcc *gcc)
             add_sibling(cm_path_real(NULL, path), &candidates);
         }
     }
-    cm_arguments_printf(&candidates, "gcov-%ld", strtol(gcc->version, NULL, 10));
+    cm_arguments_printf(&candidates, "gcov-%ld", gcc->major_version);
     cm_arguments_add(&candidates, "gcov");
     for (size_t i = 0; i < candidates.count; i++) {
         char *path = cm_program_path(candidates.items[i]);

@@ -3,11 +3,12 @@
 #define CM_COVER_GCC_H
 
 #include "cm-clang/support/process.h"
-#include "rt/base/map.h"
+#include "rt/common/map.h"
 
 struct cm_gcc {
-    struct cm_arguments command;  /* with an absolute path first */
-    char *version;                /* "12.2.0" */
+    struct cm_arguments command; /* with an absolute path first */
+    char *version;               /* "12.2.0" */
+    long major_version;
     struct cm_map tried, refused; /* flags, each after its language */
     struct cm_arguments dropped;  /* the refused ones, for a note */
 };

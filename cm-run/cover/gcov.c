@@ -1,21 +1,29 @@
 /* Reads gcov's JSON, of which it prints a line for each unit. */
 #include "cm-run/cover/figures.h"
 
-#include "cm-clang/support/paths.h"
-#include "rt/base/map.h"
-#include "rt/base/memory.h"
+#include "cm-clang/support/temporary.h"
+#include "cm-run/cover/copies.h"
+#include "cm-run/scratch.h"
+#include "rt/common/file.h"
+#include "rt/common/map.h"
+#include "rt/common/memory.h"
 
+#include <errno.h>
 #include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* Enough to make the start of a process negligible, and few enough to use every processor. */
 enum { UNITS_PER_GCOV = 32 };
 
-struct reader {
+struct gcov_reader {
+    const struct cm_rebuild *rebuild;
     struct cm_figures *figures;
+    struct cm_originals originals;
+    struct cm_notes *notes;     /* for each unit */
     struct cm_map file_numbers; /* by path */
-    struct cm_map functions;    /* by "SYMBOL PATH" */
+    struct cm_map functions;    /* by what makes two copies one function */
 };
 
 static const char *string_member(const json_t *object, const char *name)
@@ -31,74 +39,95 @@ static uint64_t count_member(const json_t *object, const char *name)
     return count > 0 ? (uint64_t)count : 0;
 }
 
-static struct cm_gcov_file *file_named(struct reader *reader, const char *directory,
-                                       const char *name)
+static struct cm_gcov_file *file_named(struct gcov_reader *reader, const char *path)
 {
     struct cm_figures *figures = reader->figures;
-    char *path = cm_path_real(directory, name);
     uint32_t number = cm_map_number(&reader->file_numbers, CM_STRING_KEY(path));
     if (number == figures->file_count)
         CM_APPEND(figures->files, figures->file_count, (struct cm_gcov_file){.path = path});
-    else
-        cm_release(path);
     return &figures->files[number];
 }
 
-static struct cm_gcov_function *function_named(struct reader *reader, struct cm_gcov_file *file,
-                                               const char *symbol)
+/* Each build of a source has static functions of its own, as its macros may differ in ways that
+ * neither compiler's flow graph shows. Only a header's are summed across units. */
+static struct cm_gcov_function *function_at(struct gcov_reader *reader, const struct cm_unit *unit,
+                                            const struct cm_noted_line *start)
 {
-    char *key = cm_format("%s %s", symbol, file->path);
+    const struct cm_function *searched = cm_original_of(&reader->originals, unit, start);
+    bool is_private = (!searched || searched->flags & CM_FUNCTION_STATIC) &&
+                      strcmp(start->file, unit->files[0].path) == 0;
+    char *key = cm_format("%s %s %s %s", start->symbol, searched ? searched->key : "",
+                          is_private ? unit->id : "", start->file);
     void **place = cm_map_place(&reader->functions, CM_STRING_KEY(key));
     cm_release(key);
     if (!*place) {
+        struct cm_gcov_file *file = file_named(reader, start->file);
         struct cm_gcov_function *function = *place = CM_NEW(struct cm_gcov_function, 1);
-        function->name = function->symbol = cm_duplicate_string(symbol);
-        function->file = file->path;
+        *function = (struct cm_gcov_function){.symbol = start->symbol,
+                                              .name = searched ? searched->name : start->symbol,
+                                              .file = file->path,
+                                              .line = start->line,
+                                              .number = reader->functions.count,
+                                              .searched = searched};
         CM_APPEND(file->functions, file->function_count, function);
     }
     return *place;
 }
 
-static void read_function(struct reader *reader, struct cm_gcov_file *file, const json_t *object)
+static const struct cm_noted_line *noted_line(const struct cm_notes *notes, const json_t *object,
+                                              const char *name)
 {
-    struct cm_gcov_function *function = function_named(reader, file, string_member(object, "name"));
+    uint64_t number = count_member(object, name);
+    if (number == 0 || number > notes->count)
+        cm_fail("gcov reports a line that GCC did not note; name another GCC with --cc");
+    return &notes->lines[number - 1];
+}
+
+static void read_function(struct gcov_reader *reader, size_t unit, const json_t *object)
+{
+    struct cm_gcov_function *function =
+        function_at(reader, reader->rebuild->units[unit].unit,
+                    noted_line(&reader->notes[unit], object, "start_line"));
     const char *name = string_member(object, "demangled_name");
-    /* GCC puts a star before a name that `asm` has given. */
-    function->name = cm_duplicate_string(name + (*name == '*'));
-    function->line = (uint32_t)count_member(object, "start_line");
+    if (!function->searched || *name == '*') /* a name that `asm` has given stands */
+        function->name = cm_duplicate_string(name + (*name == '*'));
     function->calls += count_member(object, "execution_count");
 }
 
-static void read_line(struct reader *reader, struct cm_gcov_file *file, const json_t *object)
+static void read_line(struct gcov_reader *reader, size_t unit, const json_t *object)
 {
+    const struct cm_notes *notes = &reader->notes[unit];
+    const struct cm_noted_line *noted = noted_line(notes, object, "line_number");
     const json_t *branches = json_object_get(object, "branches");
-    const char *symbol = string_member(object, "function_name");
     struct cm_gcov_line line = {
-        .number = (uint32_t)count_member(object, "line_number"),
-        .function = *symbol ? function_named(reader, file, symbol) : NULL,
+        .number = noted->line,
+        .function =
+            function_at(reader, reader->rebuild->units[unit].unit, &notes->lines[noted->function]),
         .count = count_member(object, "count"),
     };
     for (size_t i = 0; i < json_array_size(branches); i++)
         CM_APPEND(line.taken, line.branch_count,
                   count_member(json_array_get(branches, i), "count"));
+    struct cm_gcov_file *file = file_named(reader, noted->file);
     CM_APPEND(file->lines, file->line_count, line);
 }
 
-static void read_unit(struct reader *reader, const json_t *unit)
+static void read_unit(struct gcov_reader *reader, const json_t *report)
 {
-    const char *directory = string_member(unit, "current_working_directory");
-    size_t i, j;
+    size_t unit = strtoul(cm_base_name(string_member(report, "data_file")), NULL, 10), i, j;
     const json_t *source, *item;
-    json_array_foreach(json_object_get(unit, "files"), i, source)
+    if (unit >= reader->rebuild->unit_count)
+        cm_fail("gcov reports on a file that it was not given; name another GCC with --cc");
+    json_array_foreach(json_object_get(report, "files"), i, source)
     {
-        struct cm_gcov_file *file = file_named(reader, directory, string_member(source, "file"));
         json_array_foreach(json_object_get(source, "functions"), j, item)
-            read_function(reader, file, item);
-        json_array_foreach(json_object_get(source, "lines"), j, item) read_line(reader, file, item);
+            read_function(reader, unit, item);
+        json_array_foreach(json_object_get(source, "lines"), j, item) read_line(reader, unit, item);
     }
 }
 
-static bool read_output(struct reader *reader, const struct cm_process *gcov, struct cm_text *error)
+static bool read_output(struct gcov_reader *reader, const struct cm_process *gcov,
+                        struct cm_text *error)
 {
     if (gcov->status != 0) {
         cm_text_printf(error, "%s failed: %s", gcov->arguments.items[0],
@@ -132,8 +161,9 @@ static int compare_lines(const void *first, const void *second)
     const struct cm_gcov_line *left = first, *right = second;
     int order = compare_numbers(left->number, right->number);
     if (!order)
-        order = strcmp(left->function ? left->function->symbol : "",
-                       right->function ? right->function->symbol : "");
+        order = strcmp(left->function->symbol, right->function->symbol);
+    if (!order)
+        order = compare_numbers(left->function->number, right->function->number);
     return order ? order : compare_numbers(left->branch_count, right->branch_count);
 }
 
@@ -141,7 +171,9 @@ static int compare_functions(const void *first, const void *second)
 {
     const struct cm_gcov_function *left = *(void *const *)first, *right = *(void *const *)second;
     int order = compare_numbers(left->line, right->line);
-    return order ? order : strcmp(left->symbol, right->symbol);
+    if (!order)
+        order = strcmp(left->symbol, right->symbol);
+    return order ? order : compare_numbers(left->number, right->number);
 }
 
 static int compare_files(const void *first, const void *second)
@@ -170,6 +202,27 @@ static void merge_copies(struct cm_gcov_file *file)
     file->line_count = kept;
 }
 
+/* Writes NUMBER.gcno with the unit's lines renumbered, and gives its counts the same name. */
+static bool write_notes(struct gcov_reader *reader, size_t number, struct cm_text *error)
+{
+    const struct cm_rebuilt_unit *built = &reader->rebuild->units[number];
+    struct cm_text content = {0};
+    char *notes = cm_format("%s.gcno", built->stem), *counts = cm_format("%s.gcda", built->stem);
+    if (!cm_file_read(notes, SIZE_MAX / 8, &content) ||
+        !cm_notes_renumber(&content, reader->rebuild->gcc.major_version, built->unit->directory,
+                           &reader->notes[number])) {
+        cm_text_printf(error, "cannot read the notes of GCC %s on %s; name another GCC with --cc",
+                       reader->rebuild->gcc.version, built->unit->source);
+        return false;
+    }
+    cm_scratch_write(cm_format("%zu.gcno", number), &content);
+    if (symlink(counts, cm_temporary_path(cm_format("%zu.gcda", number))) == 0)
+        return true;
+    cm_text_printf(error, "cannot link to %s: %s; set TMPDIR to another folder", counts,
+                   strerror(errno));
+    return false;
+}
+
 static struct cm_process *gcov_commands(const struct cm_rebuild *rebuild, size_t *count)
 {
     struct cm_process *commands = NULL;
@@ -178,12 +231,13 @@ static struct cm_process *gcov_commands(const struct cm_rebuild *rebuild, size_t
         if (!rebuild->units[i].is_compiled)
             continue;
         if (added++ % UNITS_PER_GCOV == 0) {
-            struct cm_process command = {.capture_output = true, .capture_errors = true};
+            struct cm_process command = {
+                .directory = cm_temporary_path(""), .capture_output = true, .capture_errors = true};
             CM_ARGUMENTS_ADD(&command.arguments, rebuild->gcov, "--branch-probabilities",
                              "--json-format", "--stdout");
             CM_APPEND(commands, *count, command);
         }
-        cm_arguments_printf(&commands[*count - 1].arguments, "%s.gcno", rebuild->units[i].stem);
+        cm_arguments_printf(&commands[*count - 1].arguments, "%zu.gcno", i);
     }
     return commands;
 }
@@ -191,12 +245,17 @@ static struct cm_process *gcov_commands(const struct cm_rebuild *rebuild, size_t
 bool cm_figures_read(const struct cm_rebuild *rebuild, struct cm_figures *figures,
                      struct cm_text *error)
 {
-    struct reader reader = {.figures = figures};
-    size_t count;
-    struct cm_process *commands = gcov_commands(rebuild, &count);
+    struct gcov_reader reader = {.rebuild = rebuild,
+                                 .figures = figures,
+                                 .originals = cm_originals_index(rebuild->target->program),
+                                 .notes = CM_NEW(struct cm_notes, rebuild->unit_count)};
+    size_t count = 0;
     bool succeeded = true;
     *figures = (struct cm_figures){0};
-    cm_processes_run(commands, count, cm_processor_count());
+    for (size_t i = 0; i < rebuild->unit_count && succeeded; i++)
+        succeeded = !rebuild->units[i].is_compiled || write_notes(&reader, i, error);
+    struct cm_process *commands = succeeded ? gcov_commands(rebuild, &count) : NULL;
+    cm_work_run(&rebuild->work, "running gcov", commands, count);
     for (size_t i = 0; i < count; i++) {
         succeeded = succeeded && read_output(&reader, &commands[i], error);
         cm_process_release(&commands[i]);
@@ -205,6 +264,10 @@ bool cm_figures_read(const struct cm_rebuild *rebuild, struct cm_figures *figure
         merge_copies(&figures->files[i]);
     if (figures->file_count)
         qsort(figures->files, figures->file_count, sizeof *figures->files, compare_files);
+    for (size_t i = 0; i < rebuild->unit_count; i++)
+        cm_release(reader.notes[i].lines);
+    cm_release(reader.notes);
+    cm_originals_release(&reader.originals);
     cm_map_release(&reader.file_numbers);
     cm_map_release(&reader.functions);
     cm_release(commands);

@@ -9,7 +9,7 @@ char *cm_lcov_write(const struct cm_figures *figures);
 
 /* Fails unless genhtml is installed. */
 void cm_lcov_require(void);
-/* Returns the folder of the pages. */
+/* Returns the folder of the pages, or null after printing genhtml's complaints. */
 char *cm_lcov_render(const char *tracefile, const char *title);
 
 #endif

@@ -10,7 +10,8 @@
 #include "cm-clang/support/paths.h"
 #include "cm-clang/support/temporary.h"
 #include "cm-run/cover/flags.h"
-#include "rt/base/memory.h"
+#include "cm-run/stand_ins.h"
+#include "rt/common/memory.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -136,6 +137,16 @@ void cm_rebuild_add_link_inputs(struct cm_rebuild *rebuild, struct cm_process *l
     add_libraries(rebuild, &link->arguments);
 }
 
+static void add_counting(const struct cm_rebuild *rebuild, struct cm_arguments *arguments)
+{
+    CM_ARGUMENTS_ADD(arguments, "-u", "__gcov_dump", "-lgcov", "-u", "cm_block_limit_count",
+                     "-Wl,--defsym=__sanitizer_cov_trace_pc=cm_block_limit_count");
+    /* These two linkers cannot add to their layout. */
+    if (!cm_arguments_contain(&rebuild->user_flags, "-fuse-ld=gold") &&
+        !cm_arguments_contain(&rebuild->user_flags, "-fuse-ld=mold"))
+        CM_ARGUMENTS_ADD(arguments, "-T", cm_library_path("counters.ld"));
+}
+
 static struct cm_process link_command(struct cm_rebuild *rebuild, const struct cm_arguments *extras)
 {
     const struct cm_harness *harness = rebuild->target->program->harness;
@@ -150,21 +161,9 @@ static struct cm_process link_command(struct cm_rebuild *rebuild, const struct c
     CM_ARGUMENTS_ADD(arguments, "-Wl,--start-group", cm_library_path("libcm-rt.a"));
     cm_rebuild_add_link_inputs(rebuild, &link);
     if (rebuild->coverage)
-        CM_ARGUMENTS_ADD(arguments, "-u", "__gcov_dump", "-lgcov");
+        add_counting(rebuild, arguments);
     cm_arguments_add(arguments, "-Wl,--end-group");
     return link;
-}
-
-static void list_undefined(const char *messages, struct cm_arguments *undefined)
-{
-    static const char mark[] = "undefined reference to `";
-    while ((messages = strstr(messages, mark))) {
-        messages += strlen(mark);
-        char *name = cm_format("%.*s", (int)strcspn(messages, "'"), messages);
-        if (!cm_arguments_contain(undefined, name))
-            cm_arguments_add(undefined, name);
-        cm_release(name);
-    }
 }
 
 bool cm_rebuild_link(struct cm_rebuild *rebuild, const struct cm_arguments *extras,
@@ -174,7 +173,7 @@ bool cm_rebuild_link(struct cm_rebuild *rebuild, const struct cm_arguments *extr
     struct cm_process link = link_command(rebuild, extras);
     bool linked = cm_process_run(&link) == 0;
     if (!linked)
-        list_undefined(cm_text_string(&link.errors), undefined);
+        cm_list_undefined(cm_text_string(&link.errors), undefined);
     if (!linked && !undefined->count) {
         fputs(cm_text_string(&link.errors), stderr);
         cm_fail("GCC cannot link the sources of %s; CM_VERBOSE=1 shows the command, and --cflags "

@@ -2,7 +2,7 @@
 #ifndef CM_COVER_LINK_H
 #define CM_COVER_LINK_H
 
-#include "cm-run/cover/rebuild.h"
+#include "cm-run/cover/build.h"
 
 /* Adds the flags and libraries that follow the objects to a link in the recorded folder. */
 void cm_rebuild_add_link_inputs(struct cm_rebuild *rebuild, struct cm_process *link);

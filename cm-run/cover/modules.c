@@ -2,7 +2,7 @@
 
 #include "cm-clang/support/binary.h"
 #include "cm-clang/support/paths.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 
 #include <stdlib.h>
 #include <string.h>

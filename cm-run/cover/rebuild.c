@@ -9,8 +9,8 @@
 #include "cm-run/cover/symbols.h"
 #include "cm-run/names.h"
 #include "cm-run/scratch.h"
-#include "rt/base/memory.h"
-#include "rt/options/terminal.h"
+#include "rt/common/memory.h"
+#include "rt/common/terminal.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -176,7 +176,7 @@ struct cm_rebuild cm_rebuild(const struct cm_target *target, const struct cm_inp
 
     bool *wanted = CM_NEW(bool, program->function_count);
     for (size_t i = 0; i < files->count; i++)
-        wanted[files->items[i].function - program->functions] = true;
+        cm_input_file_mark(program, &files->items[i], wanted);
     rebuild.is_callable = CM_NEW(bool, program->function_count);
     link_executable(&rebuild, wanted);
     cm_release(wanted);

@@ -1,8 +1,11 @@
 #include "cm-run/cover/report.h"
 
-#include "rt/base/memory.h"
-#include "rt/options/terminal.h"
+#include "rt/common/json.h"
+#include "rt/common/memory.h"
+#include "rt/common/table.h"
 #include "rt/report/figures.h"
+#include "rt/report/json.h"
+#include "rt/report/omissions.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -13,14 +16,14 @@
 /* A table of up to this many functions is shown whole; of a longer one, the worst so many. */
 enum { ROWS_SHOWN = 40 };
 
-struct functions {
+struct function_rows {
     const struct cm_gcov_function **items;
     size_t count;
 };
 
-static struct functions all_functions(const struct cm_figures *figures)
+static struct function_rows all_functions(const struct cm_figures *figures)
 {
-    struct functions functions = {0};
+    struct function_rows functions = {0};
     for (size_t i = 0; i < figures->file_count; i++)
         for (size_t j = 0; j < figures->files[i].function_count; j++)
             CM_APPEND(functions.items, functions.count, figures->files[i].functions[j]);
@@ -29,7 +32,7 @@ static struct functions all_functions(const struct cm_figures *figures)
 
 static size_t open_branches(const struct cm_gcov_function *function)
 {
-    return function->counts.branches - function->counts.covered;
+    return cm_counts_open(&function->counts);
 }
 
 static size_t open_lines(const struct cm_gcov_function *function)
@@ -45,7 +48,9 @@ static int compare_need(const void *first, const void *second)
     if (open_lines(left) != open_lines(right))
         return open_lines(left) > open_lines(right) ? -1 : 1;
     int order = strcmp(left->name, right->name);
-    return order ? order : strcmp(left->file, right->file);
+    if (!order)
+        order = strcmp(left->file, right->file);
+    return order ? order : (left->number > right->number) - (left->number < right->number);
 }
 
 static void add_place(const char *path, uint32_t line, struct cm_text *text)
@@ -54,37 +59,53 @@ static void add_place(const char *path, uint32_t line, struct cm_text *text)
     cm_text_printf(text, ":%" PRIu32, line);
 }
 
-static void add_row(const struct cm_gcov_function *function, size_t width, struct cm_text *text)
+static void add_row(const struct cm_gcov_function *function, const struct cm_palette *palette,
+                    bool shows_verdicts, struct cm_table *table)
 {
-    const struct cm_palette *palette = cm_palette_for(STDOUT_FILENO);
     const struct cm_counts *counts = &function->counts;
-    cm_text_first_cell(text, function->name, width);
-    cm_text_printf(text, "  %s%4zu/%-4zu%s  %s%4zu/%-4zu%s  %s",
-                   open_branches(function) ? palette->yellow : "", counts->covered,
-                   counts->branches, palette->reset, open_lines(function) ? palette->yellow : "",
-                   counts->lines_covered, counts->lines, palette->reset, palette->faint);
-    add_place(function->file, function->line, text);
-    cm_text_printf(text, "%s\n", palette->reset);
+    cm_table_cell(table, NULL, "%s", function->name);
+    cm_table_cell(table, open_branches(function) ? palette->yellow : NULL, "%zu/%zu",
+                  counts->covered, counts->branches);
+    if (shows_verdicts) {
+        cm_table_cell(table, NULL, "%zu", counts->proved);
+        cm_table_cell(table, NULL, "%zu", counts->justified);
+        cm_table_cell(table, open_branches(function) ? palette->yellow : NULL, "%zu",
+                      open_branches(function));
+    }
+    cm_table_cell(table, open_lines(function) ? palette->yellow : NULL, "%zu/%zu",
+                  counts->lines_covered, counts->lines);
+    cm_table_cell(table, palette->faint, "%s:%" PRIu32, cm_short_path(function->file),
+                  function->line);
 }
 
-static void add_table(const struct cm_cover_report *report, struct functions functions,
+static void add_table(const struct cm_cover_report *report, struct function_rows functions,
                       struct cm_text *text)
 {
     const struct cm_palette *palette = cm_palette_for(STDOUT_FILENO);
-    size_t incomplete = 0, width = strlen("function"), shown = functions.count;
+    static const struct cm_column columns[] = {{.heading = "function"},
+                                               {"branches", 2, 9, CM_ALIGN_RATIO},
+                                               {"lines", 2, 9, CM_ALIGN_RATIO},
+                                               {"source", 2, 0, CM_ALIGN_LEFT}};
+    const struct cm_column with_verdicts[] = {columns[0],
+                                              columns[1],
+                                              {"proved", 2, 6, CM_ALIGN_RIGHT},
+                                              {"justified", 2, 9, CM_ALIGN_RIGHT},
+                                              {"open", 2, 4, CM_ALIGN_RIGHT},
+                                              columns[2],
+                                              columns[3]};
+    bool shows_verdicts = report->figures->counts.proved || report->figures->counts.justified;
+    struct cm_table table = {.columns = shows_verdicts ? with_verdicts : columns,
+                             .column_count =
+                                 shows_verdicts ? CM_COUNT(with_verdicts) : CM_COUNT(columns)};
+    size_t incomplete = 0, shown = functions.count;
     qsort(functions.items, functions.count, sizeof *functions.items, compare_need);
     for (size_t i = 0; i < functions.count; i++)
         incomplete += open_branches(functions.items[i]) || open_lines(functions.items[i]);
     if (!report->lists_all && shown > ROWS_SHOWN)
         shown = incomplete < ROWS_SHOWN ? incomplete : ROWS_SHOWN;
-    size_t screen_width = cm_terminal_width(STDOUT_FILENO);
     for (size_t i = 0; i < shown; i++)
-        width = cm_column_widen(width, functions.items[i]->name, screen_width);
-    if (shown)
-        cm_text_printf(text, "%s%-*s   branches    lines    source%s\n", palette->bold, (int)width,
-                       "function", palette->reset);
-    for (size_t i = 0; i < shown; i++)
-        add_row(functions.items[i], width, text);
+        add_row(functions.items[i], palette, shows_verdicts, &table);
+    cm_table_write(&table, palette, cm_terminal_width(STDOUT_FILENO), text);
     if (shown < incomplete)
         cm_text_printf(text, "%zu more with something open, and ", incomplete - shown);
     if (shown < functions.count)
@@ -93,7 +114,7 @@ static void add_table(const struct cm_cover_report *report, struct functions fun
     cm_text_put(text, "\n");
 }
 
-static void add_unconfirmed(struct functions functions, struct cm_text *text)
+static void add_unconfirmed(struct function_rows functions, struct cm_text *text)
 {
     const struct cm_palette *palette = cm_palette_for(STDOUT_FILENO);
     size_t start = text->size;
@@ -104,7 +125,7 @@ static void add_unconfirmed(struct functions functions, struct cm_text *text)
         if (text->size == start)
             cm_text_printf(text, "%sNot confirmed by gcov%s, whose figure stands:\n", palette->red,
                            palette->reset);
-        add_place(function->file, function->doubtful_line, text);
+        add_place(function->doubtful_file, function->doubtful_line, text);
         cm_text_put(text, ": warning: in ");
         cm_text_printable(text, function->name);
         cm_text_printf(
@@ -131,7 +152,7 @@ static bool is_unreferenced(const struct cm_gcov_function *function)
 
 void cm_unreferenced_describe(const struct cm_figures *figures, struct cm_text *text)
 {
-    struct functions functions = all_functions(figures);
+    struct function_rows functions = all_functions(figures);
     size_t count = 0;
     for (size_t i = 0; i < functions.count; i++) {
         const struct cm_gcov_function *function = functions.items[i];
@@ -170,13 +191,28 @@ static void add_totals(const struct cm_cover_report *report, struct cm_text *tex
                        "The figures lack %s that the link left out; "
                        "'cm-run cover LIB' takes a whole archive.\n\n",
                        cm_figure_count(absent, "archive member").text);
-    cm_text_printf(text, "gcov %s, after %s:\n", report->rebuild->gcc.version,
-                   cm_figure_count(report->input_count, "input").text);
+    if (report->replays->lost_count)
+        cm_text_printf(text,
+                       "The figures lack counts of %s; --json lists them with the reasons.\n\n",
+                       cm_figure_count(report->replays->lost_count, "input").text);
+    cm_text_printf(text, "gcov %s, after %s", report->rebuild->gcc.version,
+                   cm_figure_count(report->replays->input_count, "input").text);
+    if (report->replays->cut_short_count)
+        cm_text_printf(text, " (%s cut short)",
+                       cm_figure_count(report->replays->cut_short_count, "finding").text);
+    cm_text_put(text, ":\n");
     add_total("Functions called:", counts->functions_called, counts->functions, text);
     add_total("Lines executed:", counts->lines_covered, counts->lines, text);
     cm_text_put(text, palette->bold);
     add_total("Branches taken at least once:", counts->covered, counts->branches, text);
     cm_text_put(text, palette->reset);
+    cm_text_printf(text, "Covered %zu, proved unreachable %zu, justified %zu, open %zu\n",
+                   counts->covered, counts->proved, counts->justified, cm_counts_open(counts));
+    if (report->mcdc_judge) {
+        cm_text_printf(text, "\n%s, by unique cause with short-circuited conditions left aside:\n",
+                       report->mcdc_judge);
+        add_total("Conditions with MC/DC:", counts->conditions_covered, counts->conditions, text);
+    }
 }
 
 static void add_patterns(const char *option, const struct cm_words *patterns, struct cm_text *text)
@@ -192,22 +228,24 @@ static void add_next_steps(const struct cm_cover_report *report, struct cm_text 
     cm_text_printf(text, "\nWrote %s/lcov.info and gcov's files", report->folder);
     if (report->html)
         cm_text_printf(text, "; open %s", report->html);
-    bool is_complete = report->figures->counts.covered == report->figures->counts.branches;
+    bool is_complete = cm_counts_open(&report->figures->counts) == 0;
     cm_text_printf(text, "\nNext: cm-run %s ", is_complete ? "export" : "explain");
     cm_text_shell(text, report->rebuild->target->name);
     if (strcmp(report->corpus, "corpus") != 0) {
         cm_text_put(text, " ");
         cm_text_shell(text, report->corpus);
     }
-    if (!is_complete)
+    if (!is_complete) {
         add_patterns("-f", &report->selection->wanted, text);
+        add_patterns("--hide", report->hidden, text);
+    }
     add_patterns("-x", &report->selection->unwanted, text);
     cm_text_put(text, is_complete ? " -o tests\n" : "\n");
 }
 
 void cm_cover_print(const struct cm_cover_report *report)
 {
-    struct functions functions = all_functions(report->figures);
+    struct function_rows functions = all_functions(report->figures);
     struct cm_text text = {0};
     add_unconfirmed(functions, &text);
     if (functions.count)
@@ -215,82 +253,116 @@ void cm_cover_print(const struct cm_cover_report *report)
     cm_unreferenced_describe(report->figures, &text);
     add_totals(report, &text);
     add_next_steps(report, &text);
+    cm_stand_ins_write(report->rebuild->target->program, &text);
     fputs(text.bytes, stdout);
     cm_text_release(&text);
     cm_release(functions.items);
 }
 
-/* Adds `before`, then the member. A null value is JSON's null. */
-static void add_string(const char *before, const char *name, const char *value,
-                       struct cm_text *text)
+static void add_counts(const struct cm_cover_report *report, const struct cm_counts *counts,
+                       struct cm_json *json)
 {
-    cm_text_printf(text, "%s\"%s\": ", before, name);
-    if (value)
-        cm_text_json(text, value);
-    else
-        cm_text_put(text, "null");
+    cm_json_count(json, "branches", counts->branches);
+    cm_json_count(json, "covered", counts->covered);
+    cm_json_count(json, "proved", counts->proved);
+    cm_json_count(json, "justified", counts->justified);
+    cm_json_count(json, "open", cm_counts_open(counts));
+    if (report->mcdc_judge) {
+        cm_json_count(json, "conditions", counts->conditions);
+        cm_json_count(json, "conditions_covered", counts->conditions_covered);
+    }
+    cm_json_count(json, "lines", counts->lines);
+    cm_json_count(json, "lines_covered", counts->lines_covered);
 }
 
-static void add_counts(const struct cm_counts *counts, struct cm_text *text)
-{
-    cm_text_printf(text,
-                   "\"branches\": %zu, \"covered\": %zu, \"lines\": %zu, \"lines_covered\": %zu",
-                   counts->branches, counts->covered, counts->lines, counts->lines_covered);
-}
-
-static void add_function(const struct cm_gcov_function *function, struct cm_text *text)
+static void add_function(const struct cm_cover_report *report,
+                         const struct cm_gcov_function *function, struct cm_json *json)
 {
     const struct cm_function *searched = function->searched;
-    add_string("{", "name", function->name, text);
-    add_string(", ", "key", searched ? searched->key : NULL, text);
-    add_string(", ", "file", function->file, text);
-    cm_text_printf(text, ", \"line\": %" PRIu32 ", ", function->line);
-    add_counts(&function->counts, text);
-    cm_text_printf(text, ", \"calls\": %" PRIu64, function->calls);
-    if (searched)
-        cm_text_printf(text, ", \"search_branches\": %" PRIu32 ", \"search_covered\": %zu",
-                       searched->branch_count, function->claimed);
-    else
-        cm_text_put(text, ", \"search_branches\": null, \"search_covered\": null");
-    cm_text_printf(text, ", \"unconfirmed\": %zu}", function->unconfirmed);
+    cm_json_object(json, NULL, CM_JSON_INLINE);
+    cm_json_string(json, "name", function->name);
+    cm_json_string(json, "key", searched ? searched->key : NULL);
+    cm_json_string(json, "file", function->file);
+    cm_json_count(json, "line", function->line);
+    add_counts(report, &function->counts, json);
+    cm_json_count(json, "calls", function->calls);
+    if (searched) {
+        cm_json_count(json, "search_branches", searched->branch_count);
+        cm_json_count(json, "search_covered", function->claimed);
+    } else {
+        cm_json_null(json, "search_branches");
+        cm_json_null(json, "search_covered");
+    }
+    cm_json_count(json, "unconfirmed", function->unconfirmed);
+    cm_json_close(json);
 }
 
-static void add_files(const struct cm_figures *figures, struct cm_text *text)
+static void add_files(const struct cm_cover_report *report, struct cm_json *json)
 {
+    const struct cm_figures *figures = report->figures;
+    cm_json_array(json, "files", CM_JSON_LINES);
     for (size_t i = 0; i < figures->file_count; i++) {
-        add_string(i ? ",\n    {" : "\n    {", "file", figures->files[i].path, text);
-        cm_text_put(text, ", ");
-        add_counts(&figures->files[i].counts, text);
-        cm_text_put(text, "}");
+        cm_json_object(json, NULL, CM_JSON_INLINE);
+        cm_json_string(json, "file", figures->files[i].path);
+        add_counts(report, &figures->files[i].counts, json);
+        cm_json_close(json);
     }
+    cm_json_close(json);
+}
+
+static void add_lost_inputs(const struct cm_replays *replays, struct cm_json *json)
+{
+    cm_json_array(json, "lost_inputs", CM_JSON_LINES);
+    for (size_t i = 0; i < replays->lost_count; i++) {
+        cm_json_object(json, NULL, CM_JSON_INLINE);
+        cm_json_string(json, "input", replays->lost[i].path);
+        cm_json_string(json, "reason", replays->lost[i].reason);
+        cm_json_close(json);
+    }
+    cm_json_close(json);
+}
+
+static void add_json_totals(const struct cm_cover_report *report, struct function_rows functions,
+                            struct cm_json *json)
+{
+    const struct cm_counts *counts = &report->figures->counts;
+    size_t unconfirmed = 0;
+    for (size_t i = 0; i < functions.count; i++)
+        unconfirmed += functions.items[i]->unconfirmed;
+    cm_json_object(json, "totals", CM_JSON_INLINE);
+    add_counts(report, counts, json);
+    cm_json_count(json, "functions", counts->functions);
+    cm_json_count(json, "functions_called", counts->functions_called);
+    cm_json_count(json, "inputs", report->replays->input_count);
+    cm_json_count(json, "inputs_cut_short", report->replays->cut_short_count);
+    cm_json_count(json, "unconfirmed", unconfirmed);
+    cm_json_count(json, "stale_justifications", report->stale_count);
+    cm_json_close(json);
 }
 
 void cm_cover_print_json(const struct cm_cover_report *report)
 {
-    const struct cm_counts *counts = &report->figures->counts;
-    struct functions functions = all_functions(report->figures);
+    struct function_rows functions = all_functions(report->figures);
     struct cm_text text = {0};
-    size_t unconfirmed_count = 0;
-    add_string("{\n  \"format\": 1,\n  ", "program", report->rebuild->target->name, &text);
-    add_string(",\n  ", "corpus", report->corpus, &text);
-    add_string(",\n  ", "directory", report->folder, &text);
-    add_string(",\n  ", "gcov", report->rebuild->gcc.version, &text);
-    cm_text_put(&text, ",\n  \"files\": [");
-    add_files(report->figures, &text);
-    cm_text_put(&text, "\n  ],\n  \"functions\": [");
-    for (size_t i = 0; i < functions.count; i++) {
-        cm_text_put(&text, i ? ",\n    " : "\n    ");
-        add_function(functions.items[i], &text);
-        unconfirmed_count += functions.items[i]->unconfirmed;
-    }
-    cm_text_put(&text, "\n  ],\n  \"totals\": {");
-    add_counts(counts, &text);
-    cm_text_printf(&text,
-                   ", \"functions\": %zu, \"functions_called\": %zu, \"inputs\": %zu, "
-                   "\"unconfirmed\": %zu}\n}\n",
-                   counts->functions, counts->functions_called, report->input_count,
-                   unconfirmed_count);
-    fputs(text.bytes, stdout);
+    struct cm_json json = {.text = &text};
+    cm_json_object(&json, NULL, CM_JSON_LINES);
+    cm_json_count(&json, "format", 1);
+    cm_json_string(&json, "program", report->rebuild->target->name);
+    cm_json_string(&json, "corpus", report->corpus);
+    cm_json_string(&json, "directory", report->folder);
+    cm_json_stand_ins(&json, report->rebuild->target->program);
+    cm_json_string(&json, "gcov", report->rebuild->gcc.version);
+    cm_json_string(&json, "mcdc", report->mcdc_judge);
+    cm_json_string(&json, "html", report->html);
+    add_files(report, &json);
+    cm_json_array(&json, "functions", CM_JSON_LINES);
+    for (size_t i = 0; i < functions.count; i++)
+        add_function(report, functions.items[i], &json);
+    cm_json_close(&json);
+    add_lost_inputs(report->replays, &json);
+    add_json_totals(report, functions, &json);
+    cm_json_close(&json);
+    puts(text.bytes);
     cm_text_release(&text);
     cm_release(functions.items);
 }

@@ -3,14 +3,18 @@
 #define CM_COVER_REPORT_H
 
 #include "cm-run/cover/figures.h"
+#include "cm-run/cover/replays.h"
 
 struct cm_cover_report {
     const struct cm_rebuild *rebuild;
     const struct cm_figures *figures;
-    size_t input_count;
+    const struct cm_replays *replays;
     const struct cm_selection *selection;
+    const struct cm_words *hidden;
     const char *corpus, *folder;
-    const char *html; /* the first page, or null */
+    const char *html;       /* the first page, or null */
+    const char *mcdc_judge; /* null without --mcdc */
+    size_t stale_count;     /* of justifications */
     bool lists_all;
 };
 

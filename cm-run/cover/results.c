@@ -5,9 +5,10 @@
 
 #include "cm-clang/support/paths.h"
 #include "cm-run/cover/lcov.h"
-#include "rt/base/file.h"
-#include "rt/base/map.h"
-#include "rt/base/memory.h"
+#include "cm-run/cover/pages.h"
+#include "rt/common/file.h"
+#include "rt/common/map.h"
+#include "rt/common/memory.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -17,7 +18,7 @@
 
 #define MANIFEST ".cm-run-files"
 
-struct plan {
+struct copy_plan {
     const char *folder;
     struct cm_arguments sources, names; /* what to copy, and to where in the folder */
     struct cm_map stems;                /* of the gcov files planned so far */
@@ -54,7 +55,7 @@ static void remove_earlier_results(const char *folder, const char *manifest)
     cm_text_release(&names);
 }
 
-static void plan_file(struct plan *plan, const char *source, const char *name)
+static void plan_file(struct copy_plan *plan, const char *source, const char *name)
 {
     cm_arguments_add(&plan->sources, source);
     cm_arguments_add(&plan->names, name);
@@ -70,7 +71,7 @@ static bool exists(const char *folder, const char *stem, const char *extension)
 }
 
 /* The source's base name, with -2, -3 and so on if another unit or a file of the user's has it. */
-static char *free_stem(struct plan *plan, const char *source)
+static char *free_stem(struct copy_plan *plan, const char *source)
 {
     const char *name = cm_base_name(source), *dot = strrchr(name, '.');
     int size = (int)(dot ? (size_t)(dot - name) : strcspn(name, "\n"));
@@ -84,7 +85,7 @@ static char *free_stem(struct plan *plan, const char *source)
     return stem;
 }
 
-static void plan_unit(struct plan *plan, const struct cm_rebuilt_unit *built)
+static void plan_unit(struct copy_plan *plan, const struct cm_rebuilt_unit *built)
 {
     char *counts = cm_format("%s.gcda", built->stem);
     if (access(counts, F_OK) != 0) /* it has no function */
@@ -94,7 +95,7 @@ static void plan_unit(struct plan *plan, const struct cm_rebuilt_unit *built)
     plan_file(plan, cm_format("%s.gcno", built->stem), cm_format("%s.gcno", stem));
 }
 
-static void plan_tree(struct plan *plan, const char *source, const char *name)
+static void plan_tree(struct copy_plan *plan, const char *source, const char *name)
 {
     DIR *folder = opendir(source);
     if (!folder) {
@@ -120,7 +121,7 @@ static void copy_result(const char *source, const char *folder, const char *name
     cm_release(path);
 }
 
-static void carry_out(const struct plan *plan, const char *manifest)
+static void carry_out(const struct copy_plan *plan, const char *manifest)
 {
     struct cm_text names = {0};
     for (size_t i = 0; i < plan->names.count; i++)
@@ -142,11 +143,14 @@ static char *free_html_name(const char *folder)
 }
 
 const char *cm_results_write(const char *folder, const struct cm_rebuild *rebuild,
-                             const struct cm_figures *figures, bool with_html)
+                             const struct cm_figures *figures, const struct cm_proofs *proofs,
+                             bool with_html)
 {
-    struct plan plan = {.folder = folder};
+    struct copy_plan plan = {.folder = folder};
     char *manifest = cm_format("%s/" MANIFEST, folder), *tracefile = cm_lcov_write(figures);
     char *pages = with_html ? cm_lcov_render(tracefile, cm_base_name(rebuild->target->name)) : NULL;
+    if (pages)
+        cm_pages_write(pages, rebuild->target, figures, proofs);
     remove_earlier_results(folder, manifest);
     plan_file(&plan, tracefile, "lcov.info");
     for (size_t i = 0; i < rebuild->unit_count; i++)

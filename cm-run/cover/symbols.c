@@ -4,8 +4,8 @@
 
 #include "cm-clang/support/binary.h"
 #include "cm-run/scratch.h"
-#include "rt/base/map.h"
-#include "rt/base/memory.h"
+#include "rt/common/map.h"
+#include "rt/common/memory.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -16,15 +16,15 @@
 #define COUNTERS_PREFIX "__gcov0."
 
 /* A file's symbols, ordered by name and then by address. */
-struct table {
+struct symbol_table {
     struct cm_binary binary;
     struct cm_symbol *symbols;
     size_t count;
 };
 
-struct objects {
+struct rebuilt_objects {
     struct cm_rebuild *rebuild;
-    struct table *tables;             /* for each unit */
+    struct symbol_table *tables;      /* for each unit */
     struct cm_arguments *edits;       /* for each unit, objcopy's options */
     struct cm_map defined, redefined; /* the global names that one unit defines, and a second */
     struct cm_map unit_numbers;       /* by address */
@@ -37,9 +37,9 @@ static int compare_symbols(const void *first, const void *second)
     return order ? order : (left->value > right->value) - (left->value < right->value);
 }
 
-static struct table table_open(const char *path)
+static struct symbol_table table_open(const char *path)
 {
-    struct table table;
+    struct symbol_table table;
     if (!cm_binary_open(path, &table.binary))
         cm_fail("cannot read %s: %s", path, strerror(errno));
     table.symbols = cm_binary_symbols(&table.binary, &table.count);
@@ -48,14 +48,14 @@ static struct table table_open(const char *path)
     return table;
 }
 
-static void table_close(struct table *table)
+static void table_close(struct symbol_table *table)
 {
     cm_release(table->symbols);
     cm_binary_close(&table->binary);
 }
 
 /* Returns the first of the `count` symbols of that name, or null. */
-static const struct cm_symbol *table_find(const struct table *table, const char *name,
+static const struct cm_symbol *table_find(const struct symbol_table *table, const char *name,
                                           size_t *count)
 {
     size_t low = 0, high = table->count;
@@ -78,15 +78,15 @@ static bool is_exported(const struct cm_symbol *symbol)
     return symbol && symbol->is_defined && !symbol->is_local;
 }
 
-static struct objects objects_open(struct cm_rebuild *rebuild)
+static struct rebuilt_objects objects_open(struct cm_rebuild *rebuild)
 {
-    struct objects objects = {.rebuild = rebuild,
-                              .tables = CM_NEW(struct table, rebuild->unit_count),
-                              .edits = CM_NEW(struct cm_arguments, rebuild->unit_count)};
+    struct rebuilt_objects objects = {.rebuild = rebuild,
+                                      .tables = CM_NEW(struct symbol_table, rebuild->unit_count),
+                                      .edits = CM_NEW(struct cm_arguments, rebuild->unit_count)};
     for (size_t i = 0; i < rebuild->unit_count; i++) {
         struct cm_rebuilt_unit *built = &rebuild->units[i];
         built->object = cm_format("%s.o", built->stem);
-        struct table table = objects.tables[i] = table_open(built->object);
+        struct symbol_table table = objects.tables[i] = table_open(built->object);
         cm_map_number(&objects.unit_numbers, CM_KEY(built->unit));
         for (size_t j = 0; j < table.count; j++) {
             const char *name = table.symbols[j].name;
@@ -98,7 +98,7 @@ static struct objects objects_open(struct cm_rebuild *rebuild)
     return objects;
 }
 
-static void objects_close(struct objects *objects)
+static void objects_close(struct rebuilt_objects *objects)
 {
     for (size_t i = 0; i < objects->rebuild->unit_count; i++) {
         table_close(&objects->tables[i]);
@@ -111,7 +111,7 @@ static void objects_close(struct objects *objects)
     cm_map_release(&objects->unit_numbers);
 }
 
-static void rename_in_module(struct objects *objects, size_t module, const char *name)
+static void rename_in_module(struct rebuilt_objects *objects, size_t module, const char *name)
 {
     char *edit = cm_format("--redefine-sym=%s=%s.cm%zu", name, name, module);
     for (size_t i = 0; i < objects->rebuild->unit_count; i++)
@@ -122,7 +122,7 @@ static void rename_in_module(struct objects *objects, size_t module, const char 
     cm_release(edit);
 }
 
-static bool library_exports(const struct table *library, const char *name)
+static bool library_exports(const struct symbol_table *library, const char *name)
 {
     size_t count;
     const struct cm_symbol *symbols = table_find(library, name, &count);
@@ -133,11 +133,11 @@ static bool library_exports(const struct table *library, const char *name)
 }
 
 /* What a shared library hides, its own code uses, whatever else has the name. */
-static void separate_module(struct objects *objects, size_t module)
+static void separate_module(struct rebuilt_objects *objects, size_t module)
 {
-    struct table library = table_open(objects->rebuild->libraries.items[module - 1]);
+    struct symbol_table library = table_open(objects->rebuild->libraries.items[module - 1]);
     for (size_t i = 0; i < objects->rebuild->unit_count; i++) {
-        const struct table *table = &objects->tables[i];
+        const struct symbol_table *table = &objects->tables[i];
         for (size_t j = 0; j < table->count && objects->rebuild->units[i].module == module; j++) {
             const struct cm_symbol *symbol = &table->symbols[j];
             if (is_exported(symbol) && !symbol->is_weak &&
@@ -149,7 +149,7 @@ static void separate_module(struct objects *objects, size_t module)
     table_close(&library);
 }
 
-static const char *expose(struct objects *objects, const struct cm_function *function,
+static const char *expose(struct rebuilt_objects *objects, const struct cm_function *function,
                           size_t number)
 {
     size_t unit = cm_map_number(&objects->unit_numbers, CM_KEY(function->unit));
@@ -167,7 +167,22 @@ static const char *expose(struct objects *objects, const struct cm_function *fun
     return alias;
 }
 
-static void apply_edits(const struct objects *objects)
+/* The code allocates as it does under a record's hooks, unless it has an allocator of its own. */
+static void hook_allocation(struct rebuilt_objects *objects)
+{
+    static const char *const names[] = {"malloc", "calloc", "realloc", "free"};
+    if (cm_map_get(&objects->defined, CM_STRING_KEY("malloc")))
+        return;
+    for (size_t i = 0; i < objects->rebuild->unit_count; i++)
+        for (size_t j = 0; j < CM_COUNT(names); j++) {
+            const struct cm_symbol *symbol = table_find(&objects->tables[i], names[j], NULL);
+            if (symbol && !symbol->is_defined)
+                cm_arguments_printf(&objects->edits[i], "--redefine-sym=%s=cm_heap_%s", names[j],
+                                    names[j]);
+        }
+}
+
+static void apply_edits(const struct rebuilt_objects *objects)
 {
     struct cm_process *commands = NULL;
     size_t count = 0;
@@ -182,7 +197,7 @@ static void apply_edits(const struct objects *objects)
         CM_APPEND(commands, count, command);
         built->object = edited;
     }
-    cm_processes_run(commands, count, cm_processor_count());
+    cm_work_run(&objects->rebuild->work, "naming static functions", commands, count);
     for (size_t i = 0; i < count; i++) {
         if (commands[i].status != 0) {
             fputs(cm_text_string(&commands[i].errors), stderr);
@@ -197,12 +212,13 @@ const char **cm_symbols_expose(struct cm_rebuild *rebuild, const bool *wanted)
 {
     const struct cm_program *program = rebuild->target->program;
     const char **addresses = CM_NEW(const char *, program->function_count);
-    struct objects objects = objects_open(rebuild);
+    struct rebuilt_objects objects = objects_open(rebuild);
     for (size_t i = 0; i < rebuild->libraries.count; i++)
         separate_module(&objects, i + 1);
     for (uint32_t i = 0; i < program->function_count; i++)
         if (wanted[i])
             addresses[i] = expose(&objects, &program->functions[i], i);
+    hook_allocation(&objects);
     apply_edits(&objects);
     objects_close(&objects);
     return addresses;
@@ -210,7 +226,7 @@ const char **cm_symbols_expose(struct cm_rebuild *rebuild, const bool *wanted)
 
 bool cm_symbols_any(const char *path, const struct cm_arguments *names, bool is_defined)
 {
-    struct table table = table_open(path);
+    struct symbol_table table = table_open(path);
     bool found = false;
     for (size_t i = 0; i < names->count && !found; i++) {
         const struct cm_symbol *symbol = table_find(&table, names->items[i], NULL);
@@ -222,7 +238,8 @@ bool cm_symbols_any(const char *path, const struct cm_arguments *names, bool is_
 
 /* Static functions of one name lie in the same order as their counters. If the numbers differ, the
  * code's place is left unknown. */
-static const struct cm_symbol *code_of(const struct table *table, const struct cm_symbol *counters)
+static const struct cm_symbol *code_of(const struct symbol_table *table,
+                                       const struct cm_symbol *counters)
 {
     static const struct cm_symbol unknown;
     size_t counters_count, code_count;
@@ -233,9 +250,10 @@ static const struct cm_symbol *code_of(const struct table *table, const struct c
 }
 
 /* In optimised code an address does not tell whose counters are under way, as calls are inlined. */
-static void forget_optimised_code(const struct cm_rebuilt_unit *built, struct table *executable)
+static void forget_optimised_code(const struct cm_rebuilt_unit *built,
+                                  struct symbol_table *executable)
 {
-    struct table object = table_open(built->object);
+    struct symbol_table object = table_open(built->object);
     for (size_t i = 0; i < object.count; i++) {
         size_t count;
         const struct cm_symbol *first = table_find(executable, object.symbols[i].name, &count);
@@ -245,21 +263,41 @@ static void forget_optimised_code(const struct cm_rebuilt_unit *built, struct ta
     table_close(&object);
 }
 
+static int compare_addresses(const void *first, const void *second)
+{
+    const struct cm_symbol *left = *(void *const *)first, *right = *(void *const *)second;
+    return (left->value > right->value) - (left->value < right->value);
+}
+
+/* Each trial reads all the counters, which is quickest in the order of their addresses. */
+static const struct cm_symbol **list_counters(const struct symbol_table *table, size_t *count)
+{
+    const struct cm_symbol **list = NULL;
+    *count = 0;
+    for (size_t i = 0; i < table->count; i++)
+        if (cm_starts_with(table->symbols[i].name, COUNTERS_PREFIX))
+            CM_APPEND(list, *count, &table->symbols[i]);
+    if (*count)
+        qsort(list, *count, sizeof *list, compare_addresses);
+    return list;
+}
+
 char *cm_symbols_write_counters(const struct cm_rebuild *rebuild)
 {
-    struct table table = table_open(rebuild->executable);
+    struct symbol_table table = table_open(rebuild->executable);
     struct cm_text lines = {0};
     for (size_t i = 0; i < rebuild->unit_count; i++)
         if (rebuild->units[i].is_optimised)
             forget_optimised_code(&rebuild->units[i], &table);
-    for (size_t i = 0; i < table.count; i++) {
-        const struct cm_symbol *counters = &table.symbols[i];
-        if (!cm_starts_with(counters->name, COUNTERS_PREFIX))
-            continue;
+    size_t count;
+    const struct cm_symbol **list = list_counters(&table, &count);
+    for (size_t i = 0; i < count; i++) {
+        const struct cm_symbol *counters = list[i];
         const struct cm_symbol *code = code_of(&table, counters);
         cm_text_printf(&lines, "%" PRIx64 " %" PRIx64 " %" PRIx64 " %" PRIx64 "\n", counters->value,
                        counters->size, code->value, code->size);
     }
+    cm_release(list);
     table_close(&table);
     return cm_scratch_write("counters", &lines);
 }

@@ -2,7 +2,7 @@
 #ifndef CM_COVER_SYMBOLS_H
 #define CM_COVER_SYMBOLS_H
 
-#include "cm-run/cover/rebuild.h"
+#include "cm-run/cover/build.h"
 
 /* Gives each function for which `wanted` is true a symbol that a harness can link to, also if it is
  * static or has a namesake, and keeps apart the private symbols of shared libraries. Returns those

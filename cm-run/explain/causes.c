@@ -3,12 +3,12 @@
  * follows calls into functions that never ran. What the walk leaves has a cause of its own. */
 #include "cm-run/explain/causes.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-struct walk {
+struct cause_walk {
     const struct cm_program *program;
     const bool *is_chosen;
     struct cm_causes causes;
@@ -22,10 +22,10 @@ struct walk {
 
 static bool is_counted(const struct cm_program *program, uint32_t site)
 {
-    return program->sites[site].flags & CM_SITE_COUNTED;
+    return cm_site_is_counted(&program->sites[site]);
 }
 
-static void enqueue_nexts(struct walk *walk, const struct cm_side *side, uint32_t cause)
+static void enqueue_nexts(struct cause_walk *walk, const struct cm_side *side, uint32_t cause)
 {
     for (uint32_t i = 0; i < side->next_count; i++) {
         uint32_t site = walk->program->nexts[side->first_next + i];
@@ -36,7 +36,7 @@ static void enqueue_nexts(struct walk *walk, const struct cm_side *side, uint32_
     }
 }
 
-static void hide_function(struct walk *walk, uint32_t index, uint32_t cause)
+static void hide_function(struct cause_walk *walk, uint32_t index, uint32_t cause)
 {
     if (index == CM_NONE || walk->has_run[index] || walk->function_cause[index])
         return;
@@ -45,21 +45,20 @@ static void hide_function(struct walk *walk, uint32_t index, uint32_t cause)
 }
 
 /* An entry needs no caller, so none is to blame if it never ran. */
-static void spread(struct walk *walk)
+static void spread(struct cause_walk *walk)
 {
     const struct cm_program *program = walk->program;
     while (walk->finished < walk->queued) {
         uint32_t number = walk->queue[walk->finished++], cause = walk->site_cause[number];
         const struct cm_site *site = &program->sites[number];
-        if (site->kind == CM_SITE_CALL && site->callee != CM_NONE &&
-            !program->functions[site->callee].is_default_entry)
+        if (site->callee != CM_NONE && !program->functions[site->callee].is_default_entry)
             hide_function(walk, site->callee, cause);
         for (uint32_t i = 0; i < site->side_count; i++)
             enqueue_nexts(walk, &program->sides[site->first_side + i], cause);
     }
 }
 
-static uint32_t add_cause(struct walk *walk, enum cm_cause_kind kind, uint32_t function,
+static uint32_t add_cause(struct cause_walk *walk, enum cm_cause_kind kind, uint32_t function,
                           uint32_t site, uint32_t side)
 {
     CM_APPEND(walk->causes.items, walk->causes.count,
@@ -70,7 +69,8 @@ static uint32_t add_cause(struct walk *walk, enum cm_cause_kind kind, uint32_t f
     return (uint32_t)walk->causes.count;
 }
 
-static void note_reached(struct walk *walk, const struct cm_observation *observations, size_t count)
+static void note_reached(struct cause_walk *walk, const struct cm_observation *observations,
+                         size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         for (size_t j = 0; j < observations[i].side_count; j++) {
@@ -82,19 +82,19 @@ static void note_reached(struct walk *walk, const struct cm_observation *observa
 }
 
 /* Calls have no probe. Marks those that follow a side which is known to be passed. */
-static void reach_calls(struct walk *walk, const struct cm_side *side)
+static void reach_calls(struct cause_walk *walk, const struct cm_side *side)
 {
     const struct cm_program *program = walk->program;
     for (uint32_t i = 0; i < side->next_count; i++) {
         uint32_t next = program->nexts[side->first_next + i];
-        if (next == CM_NONE || walk->is_reached[next] || program->sites[next].kind != CM_SITE_CALL)
+        if (next == CM_NONE || walk->is_reached[next] || cm_site_has_probe(&program->sites[next]))
             continue;
         walk->is_reached[next] = true;
         reach_calls(walk, &program->sides[program->sites[next].first_side]);
     }
 }
 
-static void blame_sides(struct walk *walk, const bool *is_covered)
+static void blame_sides(struct cause_walk *walk, const bool *is_covered)
 {
     const struct cm_program *program = walk->program;
     for (uint32_t i = 0; i < program->function_count; i++)
@@ -112,7 +112,7 @@ static void blame_sides(struct walk *walk, const bool *is_covered)
     spread(walk);
 }
 
-static void blame_sites(struct walk *walk)
+static void blame_sites(struct cause_walk *walk)
 {
     const struct cm_program *program = walk->program;
     for (uint32_t site = 0; site < program->site_count; site++) {
@@ -127,7 +127,7 @@ static void blame_sites(struct walk *walk)
 }
 
 /* Entries go first and static functions last, so that helpers come under their callers. */
-static void blame_functions(struct walk *walk)
+static void blame_functions(struct cause_walk *walk)
 {
     enum { ENTRY, EXPORTED, STATIC };
     for (int turn = ENTRY; turn <= STATIC; turn++) {
@@ -144,7 +144,7 @@ static void blame_functions(struct walk *walk)
     }
 }
 
-static void list_hidden(struct walk *walk, uint32_t index)
+static void list_hidden(struct cause_walk *walk, uint32_t index)
 {
     const struct cm_function *function = &walk->program->functions[index];
     if (walk->function_cause[index] && function->branch_count) {
@@ -186,7 +186,7 @@ static int compare_causes(const void *first, const void *second, void *context)
     return (left->side > right->side) - (left->side < right->side);
 }
 
-static void keep_chosen(struct walk *walk)
+static void keep_chosen(struct cause_walk *walk)
 {
     struct cm_causes *causes = &walk->causes;
     size_t kept = 0;
@@ -205,7 +205,7 @@ struct cm_causes cm_causes_find(const struct cm_program *program, const bool *is
                                 const struct cm_observation *observations, size_t count)
 {
     bool *is_covered = cm_sides_covered(program, observations, count);
-    struct walk walk = {
+    struct cause_walk walk = {
         .program = program,
         .is_chosen = is_chosen,
         .is_reached = CM_NEW(bool, program->site_count),

@@ -1,14 +1,14 @@
 #include "cm-run/explain/closest.h"
 
 #include "cm-run/scratch.h"
-#include "rt/base/map.h"
-#include "rt/base/memory.h"
+#include "rt/common/map.h"
+#include "rt/common/memory.h"
 #include "rt/corpus/store.h"
 
 #include <inttypes.h>
 #include <string.h>
 
-struct inquiry {
+struct approach_finder {
     const struct cm_program *program;
     struct cm_map functions; /* by key */
     struct cm_map entries;   /* by key, those with inputs; one that -x names is not to run */
@@ -17,38 +17,37 @@ struct inquiry {
 };
 
 /* The approach for an item of a record's "open", or null if that side is not open. */
-static struct cm_approach *approach_noted(const struct inquiry *inquiry,
+static struct cm_approach *approach_noted(const struct approach_finder *finder,
                                           const struct cm_function *function, json_t *item)
 {
     json_int_t site, side;
     if (json_unpack(item, "{sIsI}", "site", &site, "side", &side) != 0 || site < 0 ||
         site >= function->site_count)
         return NULL;
-    const struct cm_site *found = &inquiry->program->sites[function->first_site + site];
-    return side >= 0 && side < found->side_count ? inquiry->by_side[found->first_side + side]
-                                                 : NULL;
+    const struct cm_site *found = &finder->program->sites[function->first_site + site];
+    return side >= 0 && side < found->side_count ? finder->by_side[found->first_side + side] : NULL;
 }
 
-static void add_noted_input(struct inquiry *inquiry, const struct cm_function *function,
+static void add_noted_input(struct approach_finder *finder, const struct cm_function *function,
                             json_t *item)
 {
     const char *key, *input, *reason;
-    struct cm_approach *approach = approach_noted(inquiry, function, item);
+    struct cm_approach *approach = approach_noted(finder, function, item);
     if (!approach ||
         json_unpack(item, "{ssssss}", "entry", &key, "input", &input, "reason", &reason) != 0)
         return;
-    const struct cm_function *entry = cm_map_get(&inquiry->entries, CM_STRING_KEY(key));
+    const struct cm_function *entry = cm_map_get(&finder->entries, CM_STRING_KEY(key));
     approach->is_stateful = strcmp(reason, "stateful") == 0;
     if (!entry)
         return;
     struct cm_text content = {0};
     cm_text_put(&content, input);
-    char *path = cm_scratch_write(cm_format("closest-%zu.txt", inquiry->files.count), &content);
-    CM_APPEND(inquiry->files.items, inquiry->files.count,
-              (struct cm_input_file){entry, path, false});
+    char *path = cm_scratch_write(cm_format("closest-%zu.txt", finder->files.count), &content);
+    CM_APPEND(finder->files.items, finder->files.count,
+              (struct cm_input_file){entry, path, false, false});
 }
 
-static void add_noted_inputs(struct inquiry *inquiry, const char *corpus)
+static void add_noted_inputs(struct approach_finder *finder, const char *corpus)
 {
     struct cm_report_records records;
     struct cm_text error = {0};
@@ -58,11 +57,11 @@ static void add_noted_inputs(struct inquiry *inquiry, const char *corpus)
     }
     for (size_t i = 0; i < records.count; i++) {
         const struct cm_function *function =
-            cm_map_get(&inquiry->functions, CM_STRING_KEY(records.items[i].key));
+            cm_map_get(&finder->functions, CM_STRING_KEY(records.items[i].key));
         json_t *record = json_loads(records.items[i].json, 0, NULL);
         const json_t *open = json_object_get(record, "open");
         for (size_t j = 0; function && j < json_array_size(open); j++)
-            add_noted_input(inquiry, function, json_array_get(open, j));
+            add_noted_input(finder, function, json_array_get(open, j));
         json_decref(record);
     }
     cm_report_records_release(&records);
@@ -102,25 +101,26 @@ static void consider(struct cm_approach *best, struct cm_approach offer, const j
 }
 
 static struct cm_observation *watch(const struct cm_target *target, const struct cm_causes *causes,
-                                    const struct cm_input_files *files, bool no_sandbox)
+                                    const struct cm_input_files *files,
+                                    const struct cm_work_options *options)
 {
     struct cm_process process = cm_target_command(target, "--cm-observe");
     struct cm_text sides = {0};
     for (size_t i = 0; i < causes->count; i++)
         if (causes->items[i].kind == CM_CAUSE_SIDE)
             cm_text_printf(&sides, "%" PRIu32 "\n", causes->items[i].side);
-    CM_ARGUMENTS_ADD(&process.arguments, "--watch", cm_scratch_write("watched", &sides),
-                     no_sandbox ? "--no-sandbox" : NULL);
-    return cm_observe(&process, files);
+    CM_ARGUMENTS_ADD(&process.arguments, "--watch", cm_scratch_write("watched", &sides), "--label",
+                     "finding the closest inputs");
+    return cm_observe(&process, files, NULL, options);
 }
 
-static void consider_all(const struct inquiry *inquiry, const struct cm_observation *observations,
-                         size_t stored_count)
+static void consider_all(const struct approach_finder *finder,
+                         const struct cm_observation *observations, size_t stored_count)
 {
-    const struct cm_program *program = inquiry->program;
-    for (size_t i = 0; i < inquiry->files.count; i++) {
+    const struct cm_program *program = finder->program;
+    for (size_t i = 0; i < finder->files.count; i++) {
         const json_t *visits = json_object_get(observations[i].line, "visits");
-        struct cm_approach offer = {.file = &inquiry->files.items[i],
+        struct cm_approach offer = {.file = &finder->files.items[i],
                                     .observation = &observations[i],
                                     .is_stored = i < stored_count};
         for (size_t j = 0; j < json_array_size(visits); j++) {
@@ -128,18 +128,19 @@ static void consider_all(const struct inquiry *inquiry, const struct cm_observat
             json_int_t side = json_integer_value(json_object_get(visit, "side"));
             uint32_t owner = program->site_function[program->side_site[side]];
             offer.is_direct = offer.file->function == &program->functions[owner];
-            consider(inquiry->by_side[side], offer, visit);
+            consider(finder->by_side[side], offer, visit);
         }
     }
 }
 
-static bool reaches_cause(const struct inquiry *inquiry, const struct cm_observation *observation)
+static bool reaches_cause(const struct approach_finder *finder,
+                          const struct cm_observation *observation)
 {
-    const struct cm_program *program = inquiry->program;
+    const struct cm_program *program = finder->program;
     for (size_t i = 0; i < observation->side_count; i++) {
         const struct cm_site *site = &program->sites[program->side_site[observation->sides[i]]];
         for (uint32_t j = 0; j < site->side_count; j++)
-            if (inquiry->by_side[site->first_side + j])
+            if (finder->by_side[site->first_side + j])
                 return true;
     }
     return false;
@@ -148,29 +149,30 @@ static bool reaches_cause(const struct inquiry *inquiry, const struct cm_observa
 struct cm_approach *cm_approaches_find(const struct cm_target *target, const char *corpus,
                                        const struct cm_input_files *stored,
                                        const struct cm_observation *observations,
-                                       const struct cm_causes *causes, bool no_sandbox)
+                                       const struct cm_causes *causes,
+                                       const struct cm_work_options *options)
 {
     const struct cm_program *program = target->program;
     struct cm_approach *approaches = CM_NEW(struct cm_approach, causes->count);
-    struct inquiry inquiry = {.program = program,
-                              .by_side = CM_NEW(struct cm_approach *, program->side_count)};
+    struct approach_finder finder = {.program = program,
+                                     .by_side = CM_NEW(struct cm_approach *, program->side_count)};
     for (uint32_t i = 0; i < program->function_count; i++)
-        *cm_map_place(&inquiry.functions, CM_STRING_KEY(program->functions[i].key)) =
+        *cm_map_place(&finder.functions, CM_STRING_KEY(program->functions[i].key)) =
             &program->functions[i];
     for (size_t i = 0; i < causes->count; i++)
         if (causes->items[i].kind == CM_CAUSE_SIDE)
-            inquiry.by_side[causes->items[i].side] = &approaches[i];
+            finder.by_side[causes->items[i].side] = &approaches[i];
     for (size_t i = 0; i < stored->count; i++) {
         const struct cm_function *entry = stored->items[i].function;
-        *cm_map_place(&inquiry.entries, CM_STRING_KEY(entry->key)) = (void *)entry;
-        if (reaches_cause(&inquiry, &observations[i]))
-            CM_APPEND(inquiry.files.items, inquiry.files.count, stored->items[i]);
+        *cm_map_place(&finder.entries, CM_STRING_KEY(entry->key)) = (void *)entry;
+        if (reaches_cause(&finder, &observations[i]))
+            CM_APPEND(finder.files.items, finder.files.count, stored->items[i]);
     }
-    size_t stored_count = inquiry.files.count;
-    add_noted_inputs(&inquiry, corpus);
-    consider_all(&inquiry, watch(target, causes, &inquiry.files, no_sandbox), stored_count);
-    cm_release(inquiry.by_side);
-    cm_map_release(&inquiry.functions);
-    cm_map_release(&inquiry.entries);
+    size_t stored_count = finder.files.count;
+    add_noted_inputs(&finder, corpus);
+    consider_all(&finder, watch(target, causes, &finder.files, options), stored_count);
+    cm_release(finder.by_side);
+    cm_map_release(&finder.functions);
+    cm_map_release(&finder.entries);
     return approaches;
 }

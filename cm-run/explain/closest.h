@@ -21,6 +21,7 @@ struct cm_approach {
 struct cm_approach *cm_approaches_find(const struct cm_target *target, const char *corpus,
                                        const struct cm_input_files *stored,
                                        const struct cm_observation *observations,
-                                       const struct cm_causes *causes, bool no_sandbox);
+                                       const struct cm_causes *causes,
+                                       const struct cm_work_options *options);
 
 #endif

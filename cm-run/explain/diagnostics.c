@@ -1,10 +1,11 @@
 #include "cm-run/explain/diagnostics.h"
 
 #include "cm-run/explain/source.h"
+#include "rt/common/terminal.h"
 #include "rt/corpus/store.h"
-#include "rt/options/terminal.h"
+#include "rt/goal/goal.h"
+#include "rt/goal/operand.h"
 #include "rt/report/figures.h"
-#include "rt/report/wording.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -16,8 +17,8 @@ enum {
     LABEL_WIDTH = 16,
 };
 
-static void add_place(const char *path, uint32_t line, uint32_t column, bool is_warning,
-                      struct cm_text *text)
+void cm_diagnostic_begin(const char *path, uint32_t line, uint32_t column, bool is_warning,
+                         struct cm_text *text)
 {
     const struct cm_palette *palette = cm_palette_for(STDOUT_FILENO);
     cm_text_put(text, palette->bold);
@@ -30,7 +31,7 @@ static void add_place(const char *path, uint32_t line, uint32_t column, bool is_
 static void begin_site(const struct cm_program *program, const struct cm_site *site,
                        bool is_warning, struct cm_text *text)
 {
-    add_place(program->files[site->file], site->line, site->column, is_warning, text);
+    cm_diagnostic_begin(program->files[site->file], site->line, site->column, is_warning, text);
 }
 
 static void end_site(const struct cm_program *program, const struct cm_site *site,
@@ -40,7 +41,7 @@ static void end_site(const struct cm_program *program, const struct cm_site *sit
     cm_source_quote(program->files[site->file], site->line, site->column, text);
 }
 
-static void add_label(const char *label, struct cm_text *text)
+void cm_diagnostic_label(const char *label, struct cm_text *text)
 {
     cm_text_printf(text, "  %-*s", LABEL_WIDTH - 2, label);
 }
@@ -59,7 +60,7 @@ static void add_comparison(const struct cm_program *program, const struct cm_sit
 {
     const char *relation =
         is_bare_number(program, site, approach) ? NULL : cm_operator_wording(site);
-    add_label(relation ? "compared:" : "value:", text);
+    cm_diagnostic_label(relation ? "compared:" : "value:", text);
     cm_operand_write(site, approach->left, text);
     if (relation) {
         cm_text_printf(text, " %s ", relation);
@@ -71,12 +72,13 @@ static void add_comparison(const struct cm_program *program, const struct cm_sit
     cm_text_put(text, "\n");
 }
 
-static void add_arguments(const struct cm_input_file *file, struct cm_text *text)
+static void add_arguments(const struct cm_program *program, const struct cm_input_file *file,
+                          struct cm_text *text)
 {
     struct cm_input input;
     struct cm_text written = {0}, error = {0};
     size_t count = 0;
-    if (!cm_store_read(file->function->signature, file->path, &input, &error))
+    if (!cm_store_read(program, file->function, file->path, &input, &error))
         cm_fail("%s", cm_text_string(&error));
     cm_input_write(&input, &written);
     for (char *rest = written.bytes, *line; (line = strsep(&rest, "\n"));)
@@ -89,9 +91,10 @@ static void add_arguments(const struct cm_input_file *file, struct cm_text *text
     cm_input_release(&input);
 }
 
-static void add_input(const struct cm_approach *approach, struct cm_text *text)
+static void add_input(const struct cm_program *program, const struct cm_approach *approach,
+                      struct cm_text *text)
 {
-    add_label("closest:", text);
+    cm_diagnostic_label("closest:", text);
     if (approach->is_stored) {
         cm_text_printable(text, approach->file->path);
     } else {
@@ -100,7 +103,7 @@ static void add_input(const struct cm_approach *approach, struct cm_text *text)
         cm_text_put(text, ", from report.json");
     }
     cm_text_put(text, "\n");
-    add_arguments(approach->file, text);
+    add_arguments(program, approach->file, text);
 }
 
 /* Why the side is open although some call has taken it. */
@@ -110,7 +113,7 @@ static void add_obstacle(const struct cm_approach *approach, struct cm_text *tex
     const char *detail = json_string_value(json_object_get(observation->line, "detail"));
     if (approach->distance > 0 && !approach->is_stateful)
         return;
-    add_label("but:", text);
+    cm_diagnostic_label("but:", text);
     if (approach->distance > 0)
         cm_text_put(text, "it was taken after earlier calls, never from a fresh start");
     else if (cm_observation_counts(observation))
@@ -130,8 +133,8 @@ static void add_guards(const struct cm_program *program, const uint32_t *guards,
         const struct cm_site *site = &program->sites[number];
         begin_site(program, site, false, text);
         cm_text_printf(text, "%s this %s ", i ? "and when" : "reached only when",
-                       site->kind == CM_SITE_SWITCH ? "switch takes" : "is");
-        cm_side_wording(site, program->cases, side - site->first_side, text);
+                       cm_site_kind(site)->outcome_verb);
+        cm_side_word(program, side, text);
         end_site(program, site, text);
     }
 }
@@ -147,11 +150,11 @@ static void add_missing(const struct cm_program *program, const struct cm_cause 
         cm_text_put(text, side ? "this value was never nonzero" : "this value was never zero");
         return;
     }
-    if (site->kind == CM_SITE_SWITCH)
+    if (cm_site_has_cases(site))
         cm_text_put(text, "this switch never took ");
     else
         cm_text_put(text, relation ? "this comparison was never " : "this value was never ");
-    cm_side_wording(site, program->cases, side, text);
+    cm_side_word(program, site->first_side + side, text);
 }
 
 static void add_side(const struct cm_program *program, const struct cm_cause *cause,
@@ -170,7 +173,7 @@ static void add_side(const struct cm_program *program, const struct cm_cause *ca
     if (!approach->file)
         return;
     add_comparison(program, site, approach, text);
-    add_input(approach, text);
+    add_input(program, approach, text);
     add_obstacle(approach, text);
 }
 
@@ -189,7 +192,7 @@ static void add_site(const struct cm_program *program, const struct cm_cause *ca
 static void add_uncalled(const struct cm_function *function, const struct cm_cause *cause,
                          struct cm_text *text)
 {
-    add_place(function->file, function->line, 1, function == cause->function, text);
+    cm_diagnostic_begin(function->file, function->line, 1, function == cause->function, text);
     if (function != cause->function)
         cm_text_printf(text, "hidden by the %s above: ",
                        cause->kind == CM_CAUSE_FUNCTION ? "function" : "open branch");
@@ -203,7 +206,7 @@ static void add_function(const struct cm_cause *cause, struct cm_text *text)
 {
     const struct cm_function *function = cause->function;
     add_uncalled(function, cause, text);
-    add_label("because:", text);
+    cm_diagnostic_label("because:", text);
     if (function->obstacle) {
         cm_text_printf(text, "it cannot be searched: %s\n", function->obstacle);
         if (function->signature && function->signature->obstacle)
@@ -225,8 +228,7 @@ static void add_hidden(const struct cm_program *program, const struct cm_cause *
         const struct cm_site *site = &program->sites[cause->hidden_sites[i]];
         begin_site(program, site, false, text);
         cm_text_printf(text, "hidden by the open branch above: this %s was never reached (%s)",
-                       site->kind == CM_SITE_SWITCH ? "switch" : "condition",
-                       cm_figure_count(site->side_count, "branch").text);
+                       cm_site_kind(site)->noun, cm_figure_count(site->side_count, "branch").text);
         end_site(program, site, text);
     }
     for (size_t i = 0; i < cause->hidden_function_count; i++)

@@ -9,4 +9,10 @@ void cm_cause_describe(const struct cm_program *program, const uint32_t *guards,
                        const struct cm_cause *cause, const struct cm_approach *approach,
                        struct cm_text *text);
 
+/* Adds "PATH:LINE:COLUMN: warning: ", or the same for a note. */
+void cm_diagnostic_begin(const char *path, uint32_t line, uint32_t column, bool is_warning,
+                         struct cm_text *text);
+/* Begins one of the lines below the quoted source. */
+void cm_diagnostic_label(const char *label, struct cm_text *text);
+
 #endif

@@ -1,26 +1,36 @@
 #include "cm-run/commands.h"
+#include "cm-run/explain/decisions.h"
 #include "cm-run/explain/diagnostics.h"
 #include "cm-run/explain/guards.h"
+#include "cm-run/explain/hazards.h"
+#include "cm-run/explain/reasons.h"
 #include "cm-run/explain/unused.h"
-#include "rt/base/memory.h"
+#include "cm-run/names.h"
+#include "cm-run/proofs.h"
+#include "rt/common/memory.h"
 #include "rt/report/figures.h"
 
 #include <stdio.h>
 #include <string.h>
 
-struct settings {
+struct explain_settings {
     struct cm_selection selection;
-    bool no_sandbox;
+    struct cm_words hidden;
+    struct cm_work_options work;
+    bool mcdc;
 };
 
-#define AT(field) CM_AT(struct settings, field)
+#define AT(field) CM_AT(struct explain_settings, field)
 static const struct cm_option options[] = {
     {"-f", "GLOB", "explain only these functions or source files; repeatable", cm_option_strings,
      AT(selection.wanted)},
     {"-x", "GLOB", "leave these out, and skip their inputs; repeatable", cm_option_strings,
      AT(selection.unwanted)},
-    {"--no-sandbox", NULL, "let the code write files, open sockets and start programs",
-     cm_option_flag, AT(no_sandbox)},
+    {"--hide", "GLOB", "leave these out, but run their inputs; repeatable", cm_option_strings,
+     AT(hidden)},
+    {"--mcdc", NULL, "show the truth table of each decision instead, with an input for each row",
+     cm_option_flag, AT(mcdc)},
+    CM_WORK_OPTIONS(offsetof(struct explain_settings, work)),
 };
 
 static const struct cm_command command = {
@@ -37,23 +47,11 @@ static const struct cm_command command = {
     .most_operands = 2,
 };
 
-static bool *choose(const struct cm_target *target, const struct cm_selection *selection)
-{
-    const struct cm_program *program = target->program;
-    enum cm_choice *choices = cm_target_select(target, selection);
-    bool *is_chosen = CM_NEW(bool, program->function_count);
-    for (uint32_t i = 0; i < program->function_count; i++)
-        is_chosen[i] = choices[i] == CM_CHOICE_WANTED ||
-                       (choices[i] == CM_CHOICE_DEFAULT && !program->functions[i].is_left_out);
-    cm_release(choices);
-    return is_chosen;
-}
-
 static void mark_reach(const struct cm_program *program, const struct cm_function *start,
                        bool *marks, bool mark)
 {
     size_t count;
-    uint32_t *reached = cm_program_reach(program, start, false, &count);
+    uint32_t *reached = cm_program_reach(program, start, &count);
     for (size_t i = 0; i < count; i++)
         marks[reached[i]] = mark;
     cm_release(reached);
@@ -86,13 +84,16 @@ static size_t drop_setup(const struct cm_program *program, const struct cm_input
     return branches;
 }
 
-static void add_summary(const struct cm_causes *causes, const char *corpus, struct cm_text *text)
+static void add_summary(const struct cm_causes *causes, size_t proved, const char *corpus,
+                        struct cm_text *text)
 {
-    size_t hidden = 0, open = causes->branches - causes->covered;
+    size_t hidden = 0, open = causes->branches - causes->covered - proved;
     for (size_t i = 0; i < causes->count; i++)
         if (causes->items[i].kind != CM_CAUSE_FUNCTION)
             hidden += causes->items[i].hidden_branches;
     cm_text_printf(text, "Open: %zu of %s", open, cm_figure_count(causes->branches, "branch").text);
+    if (proved)
+        cm_text_printf(text, ", besides %zu proved unreachable", proved);
     if (hidden)
         cm_text_printf(text, "; %zu hidden by others", hidden);
     if (causes->uncalled)
@@ -100,41 +101,70 @@ static void add_summary(const struct cm_causes *causes, const char *corpus, stru
     cm_text_put(text, ".\n");
     if (open)
         cm_text_printf(text,
-                       "An open branch may still be reachable: search with --time, or write "
-                       "an input in %s/FUNCTION/.\n",
+                       "An open branch may still be reachable: search with --time, write an input "
+                       "in %s/FUNCTION/, or run 'cm-run prove'.\n",
                        corpus);
 }
 
+/* A finding is expected to fail. Any other input that does covers less than its user thinks. */
+static void warn_of_failures(const struct cm_input_files *files,
+                             const struct cm_observation *observations)
+{
+    struct cm_arguments failed = {0};
+    for (size_t i = 0; i < files->count; i++)
+        if (observations[i].was_run && !files->items[i].is_finding &&
+            !cm_observation_counts(&observations[i]))
+            cm_arguments_printf(&failed, "%s (%s)", files->items[i].path,
+                                cm_outcome_name(observations[i].outcome));
+    if (failed.count)
+        cm_warn("these inputs do not finish, and so cover nothing: %s", cm_names_join(&failed));
+    cm_arguments_release(&failed);
+}
+
 static void explain(const struct cm_target *target, const char *corpus,
-                    const struct settings *settings)
+                    const struct explain_settings *settings)
 {
     const struct cm_program *program = target->program;
-    bool *is_chosen = choose(target, &settings->selection);
+    struct cm_selection shown =
+        cm_selection_hiding(&settings->selection, &settings->hidden, cm_program_names(program),
+                            program->function_count);
+    bool *is_chosen = cm_target_choose(target, &shown);
     struct cm_input_files files =
         cm_input_files_except(target, corpus, &settings->selection.unwanted);
-    size_t in_setup = drop_setup(program, &files, is_chosen);
-    const struct cm_observation *observations =
-        cm_target_observe(target, &files, settings->no_sandbox);
-    struct cm_causes causes = cm_causes_find(program, is_chosen, observations, files.count);
-    const struct cm_approach *approaches =
-        cm_approaches_find(target, corpus, &files, observations, &causes, settings->no_sandbox);
-    const uint32_t *guards = cm_guards_find(program);
+    struct cm_input_files hazards = cm_input_files_take_hazards(&files);
     struct cm_text text = {0};
+    if (settings->mcdc) {
+        cm_decisions_describe(target, &files, is_chosen, &settings->work, &text);
+        fputs(text.bytes, stdout);
+        return;
+    }
+    size_t in_setup = drop_setup(program, &files, is_chosen);
+    const struct cm_observation *observations = cm_target_observe(target, &files, &settings->work);
+    warn_of_failures(&files, observations);
+    struct cm_causes causes = cm_causes_find(program, is_chosen, observations, files.count);
+    struct cm_proofs proofs = cm_proofs_load(program, corpus, &files, observations);
+    size_t proved =
+        cm_proofs_describe(program, &proofs, is_chosen,
+                           cm_sides_covered(program, observations, files.count), &causes, &text);
+    const struct cm_approach *approaches =
+        cm_approaches_find(target, corpus, &files, observations, &causes, &settings->work);
+    const uint32_t *guards = cm_guards_find(program);
+    cm_hazards_describe(target, &hazards, is_chosen, &settings->work, &text);
     for (size_t i = 0; i < causes.count; i++)
         cm_cause_describe(program, guards, &causes.items[i], &approaches[i], &text);
-    cm_unused_describe(target, &settings->selection, &text);
+    cm_unused_describe(target, &shown, &settings->work, &text);
     if (in_setup)
         cm_text_printf(&text,
                        "Not counted: %s that only cm_setup runs; 'cm-run cover' measures those.\n",
                        cm_figure_count(in_setup, "branch").text);
-    add_summary(&causes, corpus, &text);
+    add_summary(&causes, proved, corpus, &text);
     fputs(text.bytes, stdout);
     cm_text_release(&text);
 }
 
 int cm_run_explain(int count, char **words)
 {
-    struct settings settings = {0};
+    struct explain_settings settings = {0};
     struct cm_words operands = cm_options_parse(&command, count, words, &settings);
     struct cm_target target = cm_target_load(operands.words[0]);
     cm_sources_check(&target);

@@ -3,7 +3,7 @@
  * each node offering itself to its successors, so that no predecessors are needed. */
 #include "cm-run/explain/guards.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 
 /* The nodes are numbered: the sites, then the sides, then the start. */
 struct graph {
@@ -95,7 +95,7 @@ static uint32_t guard_of(const struct graph *graph, uint32_t node, const uint32_
         return guards[function->first_site + above];
     uint32_t side = function->first_side + above - function->site_count;
     uint32_t site = graph->program->side_site[side];
-    return graph->program->sites[site].flags & CM_SITE_COUNTED ? side : guards[site];
+    return cm_site_is_counted(&graph->program->sites[site]) ? side : guards[site];
 }
 
 static void find_in_function(const struct cm_program *program, const struct cm_function *function,

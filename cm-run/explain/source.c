@@ -1,8 +1,8 @@
 #include "cm-run/explain/source.h"
 
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
-#include "rt/options/terminal.h"
+#include "rt/common/file.h"
+#include "rt/common/memory.h"
+#include "rt/common/terminal.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
 #ifndef CM_EXPLAIN_SOURCE_H
 #define CM_EXPLAIN_SOURCE_H
 
-#include "rt/base/text.h"
+#include "rt/common/text.h"
 
 #include <stdint.h>
 

@@ -4,9 +4,9 @@
 
 #include "cm-run/cover/compile.h"
 #include "cm-run/cover/report.h"
-#include "rt/base/file.h"
-#include "rt/base/map.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/map.h"
+#include "rt/common/memory.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -66,17 +66,17 @@ static void add_suspects(const struct cm_program *program, struct cm_rebuild *re
 }
 
 void cm_unused_describe(const struct cm_target *target, const struct cm_selection *selection,
-                        struct cm_text *text)
+                        const struct cm_work_options *work, struct cm_text *text)
 {
     struct cm_rebuild rebuild;
     struct cm_figures figures;
     struct cm_text error = {0};
-    if (cm_rebuild_begin(target, &(struct cm_rebuild_options){.coverage = true}, &rebuild,
-                         &error)) {
+    if (cm_rebuild_begin(target, &(struct cm_rebuild_options){.coverage = true, .work = *work},
+                         &rebuild, &error)) {
         add_suspects(target->program, &rebuild);
         cm_rebuild_compile(&rebuild, &error);
         if (cm_figures_read(&rebuild, &figures, &error)) {
-            cm_figures_choose(&figures, target->program, selection);
+            cm_figures_choose(&figures, target->program, selection, &(struct cm_words){0});
             cm_unreferenced_describe(&figures, text);
         }
     }

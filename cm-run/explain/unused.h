@@ -3,9 +3,10 @@
 #define CM_EXPLAIN_UNUSED_H
 
 #include "cm-run/target.h"
+#include "cm-run/work.h"
 
 /* Adds a note on those that the selection leaves. It asks GCC, and adds none if that fails. */
 void cm_unused_describe(const struct cm_target *target, const struct cm_selection *selection,
-                        struct cm_text *text);
+                        const struct cm_work_options *work, struct cm_text *text);
 
 #endif

@@ -1,18 +1,18 @@
 #include "cm-run/export/export.h"
 
 #include "cm-run/commands.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 #include "rt/corpus/store.h"
 
 enum format { FORMAT_C, FORMAT_RAW, FORMAT_CSV };
 
-struct settings {
+struct export_settings {
     struct cm_export export;
     enum format format;
     struct cm_selection selection;
 };
 
-#define AT(field) CM_AT(struct settings, field)
+#define AT(field) CM_AT(struct export_settings, field)
 static const struct cm_option options[] = {
     {"-o", "PATH", "the folder to write; for csv the file, or - for standard output",
      cm_option_string, AT(export.path)},
@@ -28,8 +28,9 @@ static const struct cm_option options[] = {
     {"--cflags", "FLAGS",
      "flags for it and for the tests' Makefile, which follow the recorded ones", cm_option_string,
      AT(export.rebuild.flags)},
-    {"--no-sandbox", NULL, "let the code under test write files, use sockets and start programs",
-     cm_option_flag, AT(export.no_sandbox)},
+    {"--no-cache", NULL, "compile every source again, and keep no object for the next run",
+     cm_option_flag, AT(export.rebuild.no_cache)},
+    CM_WORK_OPTIONS(offsetof(struct export_settings, export.rebuild.work)),
 };
 
 static const struct cm_command command = {
@@ -50,17 +51,18 @@ static const struct cm_observation *observe(const struct cm_export *export,
                                             struct cm_process *process,
                                             const struct cm_input_files *files)
 {
-    CM_ARGUMENTS_ADD(&process->arguments, "--values", export->no_sandbox ? "--no-sandbox" : NULL);
-    return cm_observe(process, files);
+    cm_arguments_add(&process->arguments, "--values");
+    return cm_observe(process, files, NULL, &export->rebuild.work);
 }
 
-static struct cm_sample sample_of(const struct cm_input_file *file,
+static struct cm_sample sample_of(const struct cm_program *program,
+                                  const struct cm_input_file *file,
                                   const struct cm_observation *observation)
 {
     struct cm_sample sample = {.file = file, .outcome = observation->outcome};
     struct cm_text error = {0};
     if (!observation->was_run ||
-        !cm_store_read(file->function->signature, file->path, &sample.input, &error))
+        !cm_store_read(program, file->function, file->path, &sample.input, &error))
         sample.omission = CM_OMIT_MISFIT;
     else if (file->is_finding || cm_is_finding(sample.outcome))
         sample.omission = CM_OMIT_FINDING;
@@ -72,6 +74,34 @@ static struct cm_sample sample_of(const struct cm_input_file *file,
     return sample;
 }
 
+static void note_hazard(const struct cm_observation *observation, struct cm_sample *sample)
+{
+    const json_t *hazards = json_object_get(observation->line, "hazards");
+    for (size_t i = json_array_size(hazards); i-- > 0;) {
+        const json_t *hazard = json_array_get(hazards, i);
+        if (json_is_true(json_object_get(hazard, "undefined")))
+            sample->omission = CM_OMIT_UNDEFINED;
+        sample->hazard =
+            cm_format("%s at line %lld: %s", json_string_value(json_object_get(hazard, "kind")),
+                      json_integer_value(json_object_get(hazard, "line")),
+                      json_string_value(json_object_get(hazard, "detail")));
+    }
+}
+
+static void note_hazards(const struct cm_export *export, struct cm_samples *samples)
+{
+    struct cm_input_files files = {0};
+    for (size_t i = 0; i < samples->count; i++)
+        if (samples->items[i].file->is_hazard)
+            CM_APPEND(files.items, files.count, *samples->items[i].file);
+    const struct cm_observation *observation =
+        cm_target_observe_with(&export->target, "--hazards", &files, &export->rebuild.work);
+    for (size_t i = 0; i < samples->count; i++)
+        if (samples->items[i].file->is_hazard)
+            note_hazard(observation++, &samples->items[i]);
+    cm_release(files.items);
+}
+
 struct cm_samples cm_export_sample(const struct cm_export *export)
 {
     const struct cm_input_files *files = &export->files;
@@ -80,7 +110,8 @@ struct cm_samples cm_export_sample(const struct cm_export *export)
     const struct cm_observation *observations = observe(export, &process, files);
     cm_observations_warn(observations, files->count);
     for (size_t i = 0; i < files->count; i++)
-        samples.items[i] = sample_of(&files->items[i], &observations[i]);
+        samples.items[i] = sample_of(export->target.program, &files->items[i], &observations[i]);
+    note_hazards(export, &samples);
     return samples;
 }
 
@@ -131,7 +162,7 @@ int cm_run_export(int count, char **words)
     static void (*const writers[])(const struct cm_export *) = {[FORMAT_C] = cm_export_tests,
                                                                 [FORMAT_RAW] = cm_export_seeds,
                                                                 [FORMAT_CSV] = cm_export_table};
-    struct settings settings = {0};
+    struct export_settings settings = {0};
     struct cm_export *export = &settings.export;
     struct cm_words operands = cm_options_parse(&command, count, words, &settings);
     if (!export->path)

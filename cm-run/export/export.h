@@ -11,7 +11,6 @@ struct cm_export {
     const char *path;
     uint64_t ulps;
     struct cm_rebuild_options rebuild;
-    bool no_sandbox;
 };
 
 void cm_export_tests(const struct cm_export *export);

@@ -1,6 +1,6 @@
 #include "cm-run/export/literal.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 #include "rt/corpus/floats.h"
 
 char *cm_declaration(struct cm_declarations *types, const struct cm_type *type, const char *name)
@@ -45,6 +45,18 @@ char *cm_literal(struct cm_declarations *types, const struct cm_place *place, cm
                        : place->width == 80  ? "L"
                        : place->width == 128 ? "Q"
                                              : "");
+    return text.bytes;
+}
+
+char *cm_short_literal(struct cm_declarations *types, const struct cm_place *place, cm_bits bits)
+{
+    struct cm_text text = {0};
+    if (place->type->kind != CM_TYPE_FLOAT || (place->width != 32 && place->width != 64) ||
+        cm_float_split(place->width, bits).class != CM_FLOAT_FINITE)
+        return cm_literal(types, place, bits);
+    cm_float_write_decimal(place->width, bits, &text);
+    cm_text_printf(&text, "%s%s", strpbrk(text.bytes, ".e") ? "" : ".0",
+                   place->width == 32 ? "f" : "");
     return text.bytes;
 }
 

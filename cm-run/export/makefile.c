@@ -9,7 +9,7 @@
 #include "cm-run/cover/compile.h"
 #include "cm-run/cover/link.h"
 #include "cm-run/export/plan.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 
 #include <unistd.h>
 
@@ -44,7 +44,7 @@ static void add_word(struct cm_text *text, const char *word)
     add_quoted(text, word);
 }
 
-static void add_path(const struct cm_plan *plan, const char *path, struct cm_text *text)
+static void add_path(const struct cm_suite_plan *plan, const char *path, struct cm_text *text)
 {
     const char *inner = strcmp(path, plan->root) == 0 ? "" : cm_path_within(plan->root, path);
     if (!inner) {
@@ -63,7 +63,7 @@ static void count_member(void *context, const struct cm_binary *member)
 
 /* Whether the file is an archive of nothing but what the recorded sources give. The tests then
  * build without it, as they must after a `make clean`. */
-static bool is_replaced(const struct cm_plan *plan, const char *path)
+static bool is_replaced(const struct cm_suite_plan *plan, const char *path)
 {
     struct cm_binary binary;
     size_t others = plan->rebuild->target->program->harness->members_left_out;
@@ -76,7 +76,7 @@ static bool is_replaced(const struct cm_plan *plan, const char *path)
     return is_archive && !others;
 }
 
-static void add_argument(const struct cm_plan *plan, const char *directory,
+static void add_argument(const struct cm_suite_plan *plan, const char *directory,
                          const struct cm_argument *argument, struct cm_text *text)
 {
     static const char *const folders[] = {"-I",        "-iquote", "-isystem", "-idirafter",
@@ -103,7 +103,7 @@ static void add_argument(const struct cm_plan *plan, const char *directory,
 }
 
 /* Adds the arguments of a command that ran in its own folder, and releases it. */
-static void add_arguments(const struct cm_plan *plan, struct cm_process *command,
+static void add_arguments(const struct cm_suite_plan *plan, struct cm_process *command,
                           struct cm_text *text)
 {
     size_t count;
@@ -124,7 +124,7 @@ static char *relative_path(const char *from, const char *to)
     return path.size ? path.bytes : ".";
 }
 
-static void add_root(const struct cm_plan *plan, const char *folder, struct cm_text *text)
+static void add_root(const struct cm_suite_plan *plan, const char *folder, struct cm_text *text)
 {
     cm_text_put(text, "# The sources' folder: as seen from here, or where it was if the tests have "
                       "moved without it.\nNEAR_ROOT =");
@@ -142,7 +142,7 @@ static void add_object(struct cm_text *list, const char *prefix, const char *nam
     cm_text_printf(list, " \\\n    $(BUILD)/%s%s.o", prefix, name);
 }
 
-static void add_objects(const struct cm_plan *plan, struct cm_text *text)
+static void add_objects(const struct cm_suite_plan *plan, struct cm_text *text)
 {
     struct cm_text sources = {0}, tests = {0}, statics = {0}, included = {0};
     /* In the order of the rebuild's link, which decides between definitions of one symbol. */
@@ -154,14 +154,16 @@ static void add_objects(const struct cm_plan *plan, struct cm_text *text)
         const struct cm_planned_source *source = &plan->sources[i];
         if (source->exported.count)
             add_object(&tests, "test_", source->name);
-        if (source->included.count) {
+        if (source->included.count)
             add_object(&statics, "static/test_", source->name);
+        if (source->exposed_count) {
             add_object(&statics, "static/expose_", source->name);
             add_object(&included, "sources/", source->name);
         }
     }
     cm_text_printf(text, "SOURCE_OBJECTS =%s\nTEST_OBJECTS = $(BUILD)/suite.o%s\n", sources.bytes,
                    cm_text_string(&tests));
+    cm_text_put(text, plan->stand_ins ? "STAND_INS = $(BUILD)/stand_ins.o\n" : "");
     if (statics.size)
         cm_text_printf(text, "STATIC_OBJECTS = $(BUILD)/static/suite.o%s\nINCLUDED_OBJECTS =%s\n",
                        statics.bytes, included.bytes);
@@ -169,7 +171,7 @@ static void add_objects(const struct cm_plan *plan, struct cm_text *text)
 
 /* Returns the name of a variable with the source's flags, which it defines if it is new. The -m
  * options go to `machine` as well: they decide how a test must pass a vector. */
-static const char *add_flags(const struct cm_plan *plan, const struct cm_rebuilt_unit *built,
+static const char *add_flags(const struct cm_suite_plan *plan, const struct cm_rebuilt_unit *built,
                              struct cm_arguments *known, struct cm_text *machine,
                              struct cm_text *text)
 {
@@ -194,8 +196,9 @@ static const char *add_flags(const struct cm_plan *plan, const struct cm_rebuilt
     return cm_format("FLAGS_%zu", number + 1);
 }
 
-static void add_exposing_rule(const struct cm_plan *plan, const struct cm_planned_source *source,
-                              const char *flags, struct cm_text *text)
+static void add_exposing_rule(const struct cm_suite_plan *plan,
+                              const struct cm_planned_source *source, const char *flags,
+                              struct cm_text *text)
 {
     cm_text_printf(text,
                    "$(BUILD)/static/expose_%s.o: static/expose_%s.c $(BUILD)/settings\n"
@@ -208,7 +211,7 @@ static void add_exposing_rule(const struct cm_plan *plan, const struct cm_planne
     cm_text_printf(text, " -x %s $<\n", source->built->unit->language);
 }
 
-static void add_rules(const struct cm_plan *plan, struct cm_text *text)
+static void add_rules(const struct cm_suite_plan *plan, struct cm_text *text)
 {
     struct cm_arguments known = {0};
     for (size_t i = 0; i < plan->source_count; i++) {
@@ -220,7 +223,7 @@ static void add_rules(const struct cm_plan *plan, struct cm_text *text)
                        source->name, flags, source->built->unit->language);
         add_path(plan, source->path, text);
         cm_text_put(text, "\n");
-        if (source->included.count)
+        if (source->exposed_count)
             add_exposing_rule(plan, source, flags, text);
         if (machine.size)
             cm_text_printf(text, "$(BUILD)/test_%s.o $(BUILD)/static/test_%s.o: MACHINE =%s\n",
@@ -229,7 +232,8 @@ static void add_rules(const struct cm_plan *plan, struct cm_text *text)
     }
 }
 
-void cm_makefile_write(const struct cm_plan *plan, const char *folder, struct cm_text *makefile)
+void cm_makefile_write(const struct cm_suite_plan *plan, const char *folder,
+                       struct cm_text *makefile)
 {
     struct cm_process link = {.directory = plan->rebuild->target->program->harness->link_directory};
     cm_text_put(makefile, preface);

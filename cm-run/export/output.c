@@ -1,8 +1,8 @@
 #include "cm-run/export/output.h"
 
 #include "cm-clang/support/paths.h"
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/memory.h"
 #include "rt/corpus/folder.h"
 
 #include <dirent.h>

@@ -2,7 +2,7 @@
 #ifndef CM_EXPORT_OUTPUT_H
 #define CM_EXPORT_OUTPUT_H
 
-#include "rt/base/text.h"
+#include "rt/common/text.h"
 
 /* Writes a file, and first the folders above it. */
 void cm_output_write(const char *path, const struct cm_text *content);

@@ -1,46 +1,20 @@
 #include "cm-run/export/plan.h"
 
 #include "cm-clang/support/paths.h"
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/memory.h"
 #include "rt/corpus/folder.h"
 
 #include <ctype.h>
 #include <errno.h>
 
-/* Whether only a file that includes the function's source can call it. */
-static bool needs_source(const struct cm_function *function)
-{
-    return function->flags & (CM_FUNCTION_STATIC | CM_FUNCTION_INLINE);
-}
-
-bool cm_is_includable(const struct cm_plan *plan, const struct cm_planned_source *source)
+bool cm_is_includable(const struct cm_suite_plan *plan, const struct cm_planned_source *source)
 {
     const char *path = cm_path_within(plan->root, source->path);
     /* An #include looks beside itself first, where the tests' own files have such names. */
     bool is_shadowed = strcmp(path, "suite.c") == 0 || cm_starts_with(path, "test_") ||
                        cm_starts_with(path, "expose_");
     return !is_shadowed && !strchr(path, '"') && !strstr(path, "??");
-}
-
-char *cm_identifier(const char *name)
-{
-    struct cm_text identifier = {0};
-    for (const unsigned char *next = (const unsigned char *)name; *next; next++) {
-        bool looks_escaped = *next == '_' && next[1] == 'X';
-        if ((isalnum(*next) || *next == '_') && !looks_escaped)
-            cm_text_add(&identifier, next, 1);
-        else
-            cm_text_printf(&identifier, "_X%02x", *next);
-    }
-    return identifier.bytes;
-}
-
-char *cm_tested_symbol(const struct cm_function *function)
-{
-    if (!needs_source(function))
-        return cm_duplicate_string(function->symbol);
-    return cm_format("cm_static_%s", cm_identifier(function->key));
 }
 
 void cm_fixed_read(const char *name, struct cm_text *content)
@@ -66,7 +40,7 @@ static char *unique_name(const char *path, json_t *taken)
     return name;
 }
 
-static void widen_root(struct cm_plan *plan, const char *folder)
+static void widen_root(struct cm_suite_plan *plan, const char *folder)
 {
     if (!plan->root)
         plan->root = cm_duplicate_string(folder);
@@ -74,28 +48,55 @@ static void widen_root(struct cm_plan *plan, const char *folder)
         plan->root = cm_path_parent(plan->root);
 }
 
-static void add_sample(struct cm_plan *plan, const struct cm_sample *sample)
+static struct cm_planned_source *source_of(struct cm_suite_plan *plan,
+                                           const struct cm_function *function)
 {
-    const struct cm_function *function = sample->file->function;
     struct cm_planned_source *source = plan->sources;
     while (source->built->unit != function->unit)
         source++;
-    struct cm_group *group = needs_source(function) ? &source->included : &source->exported;
+    return source;
+}
+
+/* Returns whether only a file that includes the function's source can call it. */
+static bool expose(struct cm_suite_plan *plan, const struct cm_function *function)
+{
+    if (cm_is_exported(function))
+        return false;
+    struct cm_planned_source *source = source_of(plan, function);
+    for (size_t i = 0; i < source->exposed_count; i++)
+        if (source->exposed[i] == function)
+            return true;
+    CM_APPEND(source->exposed, source->exposed_count, function);
+    return true;
+}
+
+static void add_sample(struct cm_suite_plan *plan, const struct cm_sample *sample)
+{
+    const struct cm_input *input = &sample->input;
+    bool needs_source = !input->blocks[0].function && expose(plan, sample->file->function);
+    for (uint32_t i = 0; i < input->block_count; i++)
+        needs_source |= input->blocks[i].function && expose(plan, input->blocks[i].function);
+    struct cm_planned_source *source = source_of(plan, sample->file->function);
+    struct cm_group *group = needs_source ? &source->included : &source->exported;
     CM_APPEND(group->samples, group->count, sample);
 }
 
-struct cm_plan cm_plan_make(struct cm_rebuild *rebuild, const struct cm_samples *samples)
+struct cm_suite_plan cm_plan_make(struct cm_rebuild *rebuild, const struct cm_samples *samples)
 {
-    struct cm_plan plan = {rebuild, CM_NEW(struct cm_planned_source, rebuild->unit_count),
-                           rebuild->unit_count, NULL};
+    struct cm_suite_plan plan = {rebuild, CM_NEW(struct cm_planned_source, rebuild->unit_count),
+                                 .source_count = 0};
     json_t *taken = json_object();
-    for (size_t i = 0; i < plan.source_count; i++) {
+    for (size_t i = 0; i < rebuild->unit_count; i++) {
         const struct cm_unit *unit = rebuild->units[i].unit;
+        if (cm_is_stand_in_file(unit->source)) {
+            plan.stand_ins = unit->files[0].path;
+            continue;
+        }
         char *folder =
             cm_path_real(NULL, cm_path_parent(cm_path_absolute(unit->directory, unit->source)));
-        plan.sources[i].built = &rebuild->units[i];
-        plan.sources[i].path = cm_folder_join(folder, cm_base_name(unit->source));
-        plan.sources[i].name = unique_name(unit->source, taken);
+        plan.sources[plan.source_count++] = (struct cm_planned_source){
+            &rebuild->units[i], cm_folder_join(folder, cm_base_name(unit->source)),
+            .name = unique_name(unit->source, taken)};
         widen_root(&plan, folder);
         widen_root(&plan, cm_path_real(NULL, unit->directory));
     }

@@ -15,30 +15,30 @@ struct cm_planned_source {
     char *path; /* absolute, in a folder with no links in its path */
     char *name; /* an identifier that no other source has */
     struct cm_group exported, included;
+    const struct cm_function **exposed; /* those of its own functions that tests need it for */
+    size_t exposed_count;
 };
 
-struct cm_plan {
+struct cm_suite_plan {
     struct cm_rebuild *rebuild;
-    struct cm_planned_source *sources; /* one for each rebuilt unit */
+    struct cm_planned_source *sources; /* one for each rebuilt unit but that of the stand-ins */
+    const char *stand_ins;             /* the path of their source, or null */
     size_t source_count;
     char *root; /* the deepest folder that holds them all, and the folders they were compiled in */
 };
 
-struct cm_plan cm_plan_make(struct cm_rebuild *rebuild, const struct cm_samples *samples);
+struct cm_suite_plan cm_plan_make(struct cm_rebuild *rebuild, const struct cm_samples *samples);
 
 /* Whether an #include can spell the source's path. */
-bool cm_is_includable(const struct cm_plan *plan, const struct cm_planned_source *source);
-/* A new string of letters, digits and underscores. Different names give different ones. */
-char *cm_identifier(const char *name);
+bool cm_is_includable(const struct cm_suite_plan *plan, const struct cm_planned_source *source);
 
 /* Adds the Makefile for tests in `folder`, which exists. */
-void cm_makefile_write(const struct cm_plan *plan, const char *folder, struct cm_text *makefile);
+void cm_makefile_write(const struct cm_suite_plan *plan, const char *folder,
+                       struct cm_text *makefile);
 
 /* Adds a C file that defines the array of struct cm_test called `array`. */
-void cm_group_write(const struct cm_group *group, const char *array, const char *header,
-                    struct cm_text *code);
-/* The symbol by which the tests call the function, as a new string. */
-char *cm_tested_symbol(const struct cm_function *function);
+void cm_group_write(const struct cm_program *program, const struct cm_group *group,
+                    const char *array, const char *header, struct cm_text *code);
 
 /* Adds the content of one of the files that are installed beside the runtime. */
 void cm_fixed_read(const char *name, struct cm_text *content);

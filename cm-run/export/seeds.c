@@ -1,7 +1,7 @@
 /* --format raw: a file of argument bytes for each input, in a folder for each function. */
 #include "cm-run/export/export.h"
 #include "cm-run/export/output.h"
-#include "rt/base/file.h"
+#include "rt/common/file.h"
 #include "rt/corpus/folder.h"
 #include "rt/report/figures.h"
 
@@ -12,21 +12,25 @@ static void add_buffers(const struct cm_input *input, uint32_t parent, uint64_t 
 {
     for (uint32_t i = parent + 1; i < input->block_count; i++) {
         const struct cm_block *block = &input->blocks[i];
-        if (block->parent == parent && block->offset - offset < size) {
+        if (block->role == CM_BLOCK_BUFFER && block->parent == parent &&
+            block->offset - offset < size) {
             cm_text_add(seed, block->bytes, cm_block_size(block));
             add_buffers(input, i, 0, cm_block_size(block), seed);
         }
     }
 }
 
-static void pack(const struct cm_input *input, struct cm_text *seed)
+/* Of a scenario, a fuzzer's harness can use only the arguments of the main step. */
+static void pack(const struct cm_sample *sample, struct cm_text *seed)
 {
-    const struct cm_type *parameters = input->blocks[0].element;
+    const struct cm_input *input = &sample->input;
+    uint32_t call = cm_input_find(input, cm_sample_main_step(sample), CM_BLOCK_CALL);
+    const struct cm_type *parameters = input->blocks[call].element;
     for (uint64_t i = 0; i < parameters->count; i++) {
         const struct cm_field *field = &parameters->fields[i];
         if (!cm_holds_address(field->type))
-            cm_text_add(seed, input->blocks[0].bytes + field->offset, field->type->size);
-        add_buffers(input, 0, field->offset, field->type->size, seed);
+            cm_text_add(seed, input->blocks[call].bytes + field->offset, field->type->size);
+        add_buffers(input, call, field->offset, field->type->size, seed);
     }
 }
 
@@ -41,7 +45,7 @@ void cm_export_seeds(const struct cm_export *export)
         const char *name = cm_base_name(sample->file->path);
         char *folder = cm_folder_join(export->path, sample->file->function->key);
         struct cm_text seed = {0};
-        pack(&sample->input, &seed);
+        pack(sample, &seed);
         cm_output_write(
             cm_format("%s/%.*s.bin", folder, (int)(strlen(name) - strlen(".txt")), name), &seed);
         cm_text_release(&seed);

@@ -6,9 +6,11 @@
 #include "cm-clang/support/paths.h"
 #include "cm-run/export/output.h"
 #include "cm-run/export/plan.h"
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
+#include "cm-run/export/test.h"
+#include "rt/common/file.h"
+#include "rt/common/memory.h"
 #include "rt/report/figures.h"
+#include "rt/report/omissions.h"
 
 #include <errno.h>
 #include <time.h>
@@ -67,10 +69,9 @@ static void expose_function(const struct cm_function *function, struct cm_text *
     cm_text_put(code, ")));\n");
 }
 
-static void add_exposure(const struct cm_plan *plan, const struct cm_planned_source *source,
+static void add_exposure(const struct cm_suite_plan *plan, const struct cm_planned_source *source,
                          struct cm_output *output)
 {
-    const struct cm_group *group = &source->included;
     struct cm_text code = {0};
     cm_text_put(
         &code, "/* Gives the tests a name for each function that its source keeps to itself. */\n");
@@ -80,9 +81,8 @@ static void add_exposure(const struct cm_plan *plan, const struct cm_planned_sou
         cm_text_put(
             &code,
             "/* The Makefile includes the source, whose name cannot be written here. */\n\n");
-    for (size_t i = 0; i < group->count; i++)
-        if (i == 0 || group->samples[i]->file->function != group->samples[i - 1]->file->function)
-            expose_function(group->samples[i]->file->function, &code);
+    for (size_t i = 0; i < source->exposed_count; i++)
+        expose_function(source->exposed[i], &code);
     cm_output_add(output, cm_format("static/expose_%s.c", source->name), &code);
 }
 
@@ -93,7 +93,7 @@ struct suite {
 };
 
 /* Returns how many tests it has. */
-static size_t add_suite(const struct cm_plan *plan, const struct suite *suite,
+static size_t add_suite(const struct cm_suite_plan *plan, const struct suite *suite,
                         struct cm_output *output)
 {
     const char *folder = suite->is_static ? "static/" : "";
@@ -106,14 +106,14 @@ static size_t add_suite(const struct cm_plan *plan, const struct suite *suite,
     for (size_t i = 0; i < plan->source_count; i++) {
         const struct cm_planned_source *source = &plan->sources[i];
         const struct cm_group *group = suite->is_static ? &source->included : &source->exported;
+        if (suite->is_static && source->exposed_count)
+            add_exposure(plan, source, output);
         if (!group->count)
             continue;
         struct cm_text code = {0};
         char *array = cm_format("cm_tests_%s", source->name);
-        cm_group_write(group, array, header, &code);
+        cm_group_write(plan->rebuild->target->program, group, array, header, &code);
         cm_output_add(output, cm_format("%stest_%s.c", folder, source->name), &code);
-        if (suite->is_static)
-            add_exposure(plan, source, output);
         cm_text_printf(&list, "extern const struct cm_test %s[];\n", array);
         cm_text_printf(&groups, "    %s,\n", array);
         count += group->count;
@@ -128,7 +128,8 @@ static size_t add_suite(const struct cm_plan *plan, const struct suite *suite,
     return count;
 }
 
-static void write_folder(const struct cm_export *export, const struct cm_plan *plan, size_t total)
+static void write_folder(const struct cm_export *export, const struct cm_suite_plan *plan,
+                         size_t total)
 {
     struct cm_output output = {.folder = export->path};
     struct cm_text makefile = {0};
@@ -137,6 +138,10 @@ static void write_folder(const struct cm_export *export, const struct cm_plan *p
         add_suite(plan, &(struct suite){true, exported + 1, total, export->ulps}, &output);
     add_fixed(&output, "check.h");
     add_fixed(&output, "check.c");
+    add_fixed(&output, "check_scene.c");
+    struct cm_text stand_ins = {0};
+    if (plan->stand_ins && cm_file_read(plan->stand_ins, CM_MAX_INPUT_FILE, &stand_ins))
+        cm_output_add(&output, "stand_ins.c", &stand_ins);
     add_fixed(&output, "include/cm.h");
     if (!cm_make_directories(export->path))
         cm_fail("cannot make the folder %s: %s; choose another with -o", export->path,
@@ -152,22 +157,30 @@ void cm_export_tests(const struct cm_export *export)
     cm_sources_check(&export->target);
     struct cm_samples samples = cm_export_sample(export);
     time_t first_run = time(NULL);
+    for (struct cm_sample *at = samples.items; at < samples.items + samples.count; at++)
+        if (at->omission == CM_EXPORTED && !cm_can_spell_tapes(&at->input))
+            at->omission = CM_OMIT_UNSPELLABLE;
     cm_samples_require(&samples);
     unsigned units = export->target.program->unit_count;
-    cm_note("rebuilding %s with GCC to compare results", cm_figure_count(units, "source").text);
+    if (!export->rebuild.work.is_quiet)
+        cm_note("rebuilding %s with GCC to compare results", cm_figure_count(units, "source").text);
     struct cm_rebuild rebuild = rebuild_with_pattern(export);
     repeat_on_clang(export, first_run, &samples);
     cm_samples_require(&samples);
     struct cm_process process = {0};
-    CM_ARGUMENTS_ADD(&process.arguments, rebuild.executable, "--cm-observe");
+    CM_ARGUMENTS_ADD(&process.arguments, rebuild.executable, "--cm-observe", "--label",
+                     "replaying in GCC's build");
     cm_export_repeat(export, &process, CM_OMIT_DIFFERENT, &samples);
 
     size_t total = cm_samples_require(&samples);
-    struct cm_plan plan = cm_plan_make(&rebuild, &samples);
+    struct cm_suite_plan plan = cm_plan_make(&rebuild, &samples);
     struct cm_text folder = {0};
     write_folder(export, &plan, total);
     printf("Wrote %s to %s\n", cm_figure_count(total, "test").text, export->path);
     cm_samples_print_omissions(&samples, stdout);
+    cm_stand_ins_write(export->target.program, &folder);
+    fputs(cm_text_string(&folder), stdout);
+    cm_text_truncate(&folder, 0);
     cm_text_shell(&folder, export->path);
     printf("Next: make -C %s check\n", folder.bytes);
 }

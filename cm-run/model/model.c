@@ -1,6 +1,7 @@
 #include "cm-run/model/model.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
+#include "rt/common/version.h"
 #include "rt/program/describe.h"
 #include "rt/program/types.h"
 
@@ -84,6 +85,32 @@ static void read_type(const json_t *json, struct cm_type *types, size_t count, s
     } else if (json_array_size(children)) {
         type->element = ITEM_AT(json_array_get(children, 0), types, count);
     }
+    if (type->flags & CM_TYPE_CALLBACK) {
+        struct cm_callback *callback = CM_NEW(struct cm_callback, 1);
+        callback->parameters = ITEM_AT(json_array_get(children, 1), types, count);
+        if (json_array_size(children) > 2)
+            callback->result = ITEM_AT(json_array_get(children, 2), types, count);
+        callback->formula = (uint32_t)json_integer_value(json_object_get(json, "formula"));
+        callback->channels = read_columns(json, "channels", cm_plain_channel,
+                                          sizeof *callback->channels, &callback->channel_count);
+        type->callback = callback;
+    }
+}
+
+/* A variable's address is in another process, so here it only says whether there is one. */
+static void read_globals(const json_t *array, const struct cm_type *types, size_t type_count,
+                         struct cm_harness *harness)
+{
+    struct cm_global *globals = CM_NEW(struct cm_global, json_array_size(array));
+    const json_t *item;
+    for (size_t i = 0; (item = json_array_get(array, i)); i++) {
+        read_object(item, cm_plain_global, &globals[i]);
+        globals[i].type = ITEM_AT(json_object_get(item, "type"), types, type_count);
+        globals[i].address =
+            json_integer_value(json_object_get(item, "is_linked")) ? globals : NULL;
+    }
+    harness->globals = globals;
+    harness->global_count = json_array_size(array);
 }
 
 static void read_signatures(const json_t *json, struct cm_harness *harness)
@@ -102,6 +129,7 @@ static void read_signatures(const json_t *json, struct cm_harness *harness)
     }
     harness->signatures = signatures;
     harness->signature_count = json_array_size(array);
+    read_globals(json_object_get(json, "globals"), types, type_count, harness);
 }
 
 /* Stands for the program's cm_setup, which is in another process. */

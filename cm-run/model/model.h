@@ -2,7 +2,7 @@
 #ifndef CM_RUN_MODEL_MODEL_H
 #define CM_RUN_MODEL_MODEL_H
 
-#include "rt/base/text.h"
+#include "rt/common/text.h"
 #include "rt/program/program.h"
 
 /* Reads what cm_program_describe wrote. The program has no records, state, addresses or FOO_R; its

@@ -1,8 +1,9 @@
 #include "rt/cli/list.h"
 
-#include "rt/base/memory.h"
 #include "rt/cli/remedy.h"
-#include "rt/options/terminal.h"
+#include "rt/common/memory.h"
+#include "rt/common/terminal.h"
+#include "rt/program/roles.h"
 #include "rt/report/figures.h"
 #include "rt/report/json.h"
 
@@ -16,6 +17,7 @@ struct item {
     enum status status;
     char *reason; /* null for an entry */
     char *remedy; /* C source, or null */
+    struct cm_text roles;
 };
 
 static char *with_advice(const char *reason, const struct cm_function *function)
@@ -40,8 +42,6 @@ static char *why_skipped(const struct cm_plan *plan, uint32_t index)
         return cm_duplicate_string("no -f names it");
     if (function->is_left_out)
         return with_advice("it comes from a system header", function);
-    if (!(function->signature->flags & CM_SIGNATURE_FLOATING))
-        return with_advice("it takes no floating-point input", function);
     return with_advice("none of its callers is searched", function);
 }
 
@@ -69,16 +69,20 @@ static int by_source(const void *first, const void *second)
     return order ? order : strcmp(a->key, b->key);
 }
 
-static struct item *gather(const struct cm_plan *plan)
+static struct item *gather(const struct cm_plan *plan, const struct cm_row *rows)
 {
     uint32_t count = plan->program->function_count;
     struct item *items = CM_NEW(struct item, count);
     for (uint32_t i = 0; i < count; i++)
         items[i] = (struct item){.function = &plan->program->functions[i], .status = SKIPPED};
+    for (uint32_t i = 0; i < count; i++)
+        if (!plan->scope.is_excluded[i])
+            cm_roles_write(plan->program, items[i].function, &items[i].roles);
     mark_searched(plan, items);
     for (uint32_t i = 0; i < count; i++)
         if (items[i].status == SKIPPED) {
-            items[i].reason = why_skipped(plan, i);
+            items[i].reason = rows[i].is_settled ? cm_duplicate_string("it has not changed")
+                                                 : why_skipped(plan, i);
             items[i].remedy = cm_plan_skips(plan, i) ? cm_remedy(items[i].function) : NULL;
         }
     qsort(items, count, sizeof *items, by_source);
@@ -90,14 +94,15 @@ static const char *declaration_of(const struct cm_function *function)
     return function->signature ? function->signature->declaration : function->name;
 }
 
-static void write_json(const struct item *items, size_t count, struct cm_text *json)
+static void write_json(const struct item *items, size_t count, struct cm_text *text)
 {
+    struct cm_json *json = &(struct cm_json){.text = text};
     static const char *const statuses[] = {"entry", "callee", "skipped"};
-    cm_text_put(json, "{");
+    cm_json_object(json, NULL, CM_JSON_INLINE);
     cm_json_count(json, "format", CM_JSON_FORMAT);
-    cm_json_array(json, "functions");
+    cm_json_array(json, "functions", CM_JSON_LINES);
     for (const struct item *item = items; item < items + count; item++) {
-        cm_json_item(json, "\n  ");
+        cm_json_object(json, NULL, CM_JSON_INLINE);
         cm_json_identity(json, item->function);
         cm_json_string(json, "symbol", item->function->symbol);
         cm_json_string(json, "declaration", declaration_of(item->function));
@@ -105,9 +110,12 @@ static void write_json(const struct item *items, size_t count, struct cm_text *j
         cm_json_string(json, "status", statuses[item->status]);
         cm_json_string(json, "reason", item->reason);
         cm_json_string(json, "remedy", item->remedy);
-        cm_text_put(json, "}");
+        cm_json_string(json, "roles", item->roles.bytes);
+        cm_json_close(json);
     }
-    cm_text_put(json, "\n]}\n");
+    cm_json_close(json);
+    cm_json_close(json);
+    cm_text_put(text, "\n");
 }
 
 static void write_remedy(const char *remedy, struct cm_text *text)
@@ -130,7 +138,9 @@ static void write_item(const struct item *item, const struct cm_palette *palette
     cm_text_printf(text, ": %s", item->status == SKIPPED ? palette->yellow : palette->green);
     cm_text_put(text, item->status == SKIPPED ? "not searched: " : "");
     cm_text_printable(text, item->reason ? item->reason : "searched");
-    cm_text_printf(text, "%s\n", palette->reset);
+    cm_text_printf(text, "%s%s", palette->reset, item->roles.size ? "; " : "");
+    cm_text_printable(text, cm_text_string(&item->roles));
+    cm_text_put(text, "\n");
     if (item->remedy)
         write_remedy(item->remedy, text);
 }
@@ -148,14 +158,16 @@ static void write_text(const struct item *items, size_t count, struct cm_text *t
                    counts[SKIPPED]);
 }
 
-void cm_list_write(const struct cm_plan *plan, bool as_json, struct cm_text *text)
+void cm_list_write(const struct cm_plan *plan, const struct cm_row *rows, bool as_json,
+                   struct cm_text *text)
 {
-    struct item *items = gather(plan);
+    struct item *items = gather(plan, rows);
     uint32_t count = plan->program->function_count;
     (as_json ? write_json : write_text)(items, count, text);
     for (uint32_t i = 0; i < count; i++) {
         cm_release(items[i].reason);
         cm_release(items[i].remedy);
+        cm_text_release(&items[i].roles);
     }
     cm_release(items);
 }

@@ -1,7 +1,7 @@
 #include "rt/cli/mode.h"
 
-#include "rt/base/file.h"
-#include "rt/cli/process.h"
+#include "rt/common/file.h"
+#include "rt/exec/procfs.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -56,8 +56,8 @@ static bool is_input_a_file(void)
 
 static bool is_main_wanted(int argc, char **environment)
 {
-    const char *wish = cm_find_variable(environment, "CM_MAIN");
-    return argc > 1 || (wish && strcmp(wish, "1") == 0) ||
+    const char *setting = cm_find_variable(environment, "CM_MAIN");
+    return argc > 1 || (setting && strcmp(setting, "1") == 0) ||
            cm_find_variable(environment, "MAKELEVEL") || is_input_a_file() ||
            has_build_tool_above();
 }

@@ -1,7 +1,8 @@
 #include "rt/cli/ranges.h"
 
-#include "rt/base/memory.h"
-#include "rt/options/suggest.h"
+#include "rt/common/memory.h"
+#include "rt/common/suggest.h"
+#include "rt/program/roles.h"
 
 /* Ends `string` at `separator`, and returns what follows; null if the separator is. */
 static char *cut(char *separator)
@@ -18,14 +19,15 @@ void cm_option_range(const struct cm_option *option, const char *word, void *fie
     struct cm_search_options *options = field;
     char *target = cm_duplicate_string(word);
     char *low = cut(strrchr(target, '='));
-    char *high = low ? cut(strchr(low, ':')) : NULL;
+    char *high = low && strchr(low, ':') ? cut(strchr(low, ':')) : low;
+    target += cm_starts_with(target, "::") ? strlen("::") : 0;
     char *argument = cut(strrchr(target, ':'));
     struct cm_range range = {argument ? target : NULL, argument ? argument : target, low, high};
     if (!high || !*low || !*high || strchr(high, ':') || !*target || !*range.argument)
         cm_option_refuse(option, word, CM_RANGE_FORM ", such as x=-1:1");
-    struct cm_range *ranges = (struct cm_range *)options->ranges;
-    CM_APPEND(ranges, options->range_count, range);
-    options->ranges = ranges;
+    struct cm_range *ranges = (struct cm_range *)options->domain.ranges;
+    CM_APPEND(ranges, options->domain.range_count, range);
+    options->domain.ranges = ranges;
 }
 
 static char *spell(const struct cm_range *range)
@@ -71,6 +73,24 @@ static _Noreturn void refuse_unused(const struct cm_range *range, const struct c
             cm_suggestion_question(&suggestion));
 }
 
+/* It may be for a global, or for a function that is only a step of an entry's scenarios. */
+static bool applies_elsewhere(const struct cm_range *range, const struct cm_plan *plan)
+{
+    const struct cm_program *program = plan->program;
+    struct cm_text error = {0};
+    bool applies = false;
+    for (uint32_t i = 0; i < program->harness->global_count; i++)
+        applies |= program->harness->globals[i].address &&
+                   cm_range_applies_to_global(range, &program->harness->globals[i], NULL, &error);
+    for (uint32_t i = 0; i < program->function_count; i++)
+        if (!plan->scope.is_excluded[i] && cm_has_role(program, &program->functions[i]))
+            applies |= cm_range_applies(range, &program->functions[i], &error);
+    if (error.size > 0 && !applies)
+        cm_fail("--range %s: %s", spell(range), error.bytes);
+    cm_text_release(&error);
+    return applies;
+}
+
 static void check_range(const struct cm_range *range, const struct cm_plan *plan)
 {
     bool applies = false;
@@ -80,12 +100,12 @@ static void check_range(const struct cm_range *range, const struct cm_plan *plan
         if (error.size > 0)
             cm_fail("--range %s: %s", spell(range), error.bytes);
     }
-    if (!applies)
+    if (!applies && !applies_elsewhere(range, plan))
         refuse_unused(range, plan);
 }
 
 void cm_check_ranges(const struct cm_search_options *options, const struct cm_plan *plan)
 {
-    for (size_t i = 0; i < options->range_count; i++)
-        check_range(&options->ranges[i], plan);
+    for (size_t i = 0; i < options->domain.range_count; i++)
+        check_range(&options->domain.ranges[i], plan);
 }

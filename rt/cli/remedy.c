@@ -1,6 +1,6 @@
 #include "rt/cli/remedy.h"
 
-#include "rt/base/text.h"
+#include "rt/common/text.h"
 
 #include <string.h>
 

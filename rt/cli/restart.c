@@ -1,7 +1,7 @@
 #include "rt/cli/restart.h"
 
-#include "rt/base/file.h"
-#include "rt/cli/process.h"
+#include "rt/common/file.h"
+#include "rt/exec/procfs.h"
 #include "rt/exec/sanitizer.h"
 
 #include <string.h>

@@ -1,13 +1,16 @@
 #include "rt/cli/run.h"
 
-#include "rt/base/file.h"
 #include "rt/cli/list.h"
 #include "rt/cli/ranges.h"
 #include "rt/cli/settings.h"
+#include "rt/common/file.h"
 #include "rt/exec/worker.h"
+#include "rt/program/hazard_sites.h"
 #include "rt/report/figures.h"
+#include "rt/report/hazards.h"
 #include "rt/report/json.h"
 #include "rt/report/summary.h"
+#include "rt/supervisor/changes.h"
 #include "rt/supervisor/signals.h"
 #include "rt/supervisor/supervisor.h"
 
@@ -40,8 +43,8 @@ static _Noreturn void refuse_empty_plan(const struct cm_plan *plan, const char *
             cm_fail("nothing to search: %s cannot be called: %s", function->name,
                     function->obstacle);
     }
-    cm_fail("nothing to search: no function takes a floating-point input; '%s --list' shows "
-            "what -f can add",
+    cm_fail("nothing to search: the program has no function but its main; '%s --list' shows what "
+            "-f can add",
             command);
 }
 
@@ -51,17 +54,53 @@ static size_t count_workers(const struct cm_settings *settings, const struct cm_
     return wanted < plan->task_count ? wanted : plan->task_count;
 }
 
-static struct cm_ledger search(const struct cm_plan *plan, const struct cm_settings *settings)
+static void announce(const struct cm_plan *plan, const struct cm_settings *settings)
+{
+    if (!settings->is_quiet && (plan->task_count > 0 || !settings->keeps_unchanged))
+        cm_note("searching %s with %s", cm_figure_count(plan->task_count, "function").text,
+                cm_figure_count(count_workers(settings, plan), "worker").text);
+}
+
+static struct cm_proof *const *read_proofs(const struct cm_program *program,
+                                           const struct cm_settings *settings)
+{
+    struct cm_proofs proofs = cm_proofs_read(settings->corpus, program);
+    for (uint32_t side = 0; proofs.count && side < program->side_count; side++)
+        if (proofs.by_side[side] &&
+            !cm_domain_implies(&settings->search.domain, proofs.by_side[side]->domain))
+            proofs.by_side[side] = NULL;
+    return proofs.count ? proofs.by_side : NULL;
+}
+
+static struct cm_ledger search(struct cm_plan *plan, const struct cm_settings *settings)
 {
     cm_require_sandbox(settings->search.is_sandboxed);
-    size_t worker_count = count_workers(settings, plan);
-    if (!settings->is_quiet)
-        cm_note("searching %s with %s", cm_figure_count(plan->task_count, "function").text,
-                cm_figure_count(worker_count, "worker").text);
     struct cm_service service = {plan->program, &settings->search};
     struct cm_ledger ledger = cm_ledger_new(plan, settings->corpus, settings->is_quiet);
-    cm_supervise(plan, &service, worker_count, &ledger);
+    ledger.results.proofs = settings->search.proofs;
+    for (uint32_t i = 0; i < plan->program->function_count; i++)
+        if (!ledger.results.rows[i].is_counted)
+            ledger.results.rows[i].omission = cm_plan_omission(plan, i);
+    struct cm_supervisor *supervisor =
+        cm_supervisor_start(&service, count_workers(settings, plan), &ledger);
+    if (settings->keeps_unchanged)
+        cm_changes_keep(plan, &settings->search, settings->corpus, &ledger.results);
+    announce(plan, settings);
+    cm_supervisor_run(supervisor, plan);
+    if (settings->keeps_unchanged && ledger.failure.size == 0)
+        cm_changes_drop_removed(plan->program, settings->corpus, &ledger.failure);
     return ledger;
+}
+
+static _Noreturn void list(struct cm_plan *plan, const struct cm_settings *settings)
+{
+    struct cm_text text = {0};
+    struct cm_results results = cm_results_new(plan->program);
+    if (settings->keeps_unchanged)
+        cm_changes_keep(plan, &settings->search, settings->corpus, &results);
+    cm_list_write(plan, results.rows, settings->writes_json, &text);
+    print(&text);
+    cm_exit(CM_EXIT_DONE);
 }
 
 static void report(const struct cm_results *results, const struct cm_settings *settings,
@@ -85,6 +124,22 @@ static void report(const struct cm_results *results, const struct cm_settings *s
     print(&page.text);
 }
 
+/* Jobs rely on --fail-on-crash for these, whatever their class. */
+static bool has_plain_finding(const struct cm_ledger *ledger)
+{
+    const struct cm_plan *plan = ledger->plan;
+    for (uint32_t i = 0; i < plan->program->function_count; i++) {
+        const struct cm_row *row = &ledger->results.rows[i];
+        const struct cm_function *function = &plan->program->functions[i];
+        for (size_t j = 0; j < row->finding_count; j++)
+            if (row->findings[j].is_plain &&
+                (function->is_floating_entry || (plan->choices[i] == CM_CHOICE_WANTED &&
+                                                 function->signature->flags & CM_SIGNATURE_PLAIN)))
+                return true;
+    }
+    return false;
+}
+
 /* A search that broke off has not shown that its function is sound. */
 static _Noreturn void conclude(const struct cm_ledger *ledger, const struct cm_settings *settings)
 {
@@ -94,7 +149,13 @@ static _Noreturn void conclude(const struct cm_ledger *ledger, const struct cm_s
                 ledger->failure.bytes);
     if (ledger->results.is_interrupted)
         cm_die_interrupted();
-    if (settings->fails_on_crash && (totals.findings > 0 || totals.finished < totals.entries))
+    if ((settings->fails_on_crash || settings->fails_on_defect) &&
+        (totals.classes[CM_DEFECT] > 0 || totals.finished < totals.entries))
+        cm_exit(CM_EXIT_CHECK_FAILED);
+    if (settings->fails_on_crash && has_plain_finding(ledger))
+        cm_exit(CM_EXIT_CHECK_FAILED);
+    if (settings->fails_on_hazard &&
+        (cm_hazards_total(&ledger->results).ordinary > 0 || totals.finished < totals.entries))
         cm_exit(CM_EXIT_CHECK_FAILED);
     if (totals.entries > 0 && totals.finished == 0)
         cm_fail("every search broke off");
@@ -119,23 +180,23 @@ static char *command_for(const struct cm_program *program, const char *path)
     return command.bytes;
 }
 
-void cm_run_search(const struct cm_program *program, const char *path, int count,
-                   char *const *words)
+void cm_run_search(struct cm_program *program, const char *path, int count, char *const *words)
 {
     char *command = command_for(program, path);
     struct cm_settings settings = cm_settings_read(command, count, words);
-    struct cm_plan plan = cm_plan_make(program, &settings.selection);
+    if (settings.search.seeks_hazards)
+        cm_hazard_sites_add(program);
+    struct cm_plan plan = cm_plan_make(program, &settings.selection, settings.is_deep);
+    settings.search.scope = plan.scope;
+    settings.search.audits = settings.fails_on_crash;
     if (plan.task_count == 0 && !settings.lists)
         refuse_empty_plan(&plan, command);
     if (plan.task_count > 0)
         cm_check_ranges(&settings.search, &plan);
     cm_plan_shard(&plan, settings.shard);
-    if (settings.lists) {
-        struct cm_text list = {0};
-        cm_list_write(&plan, settings.writes_json, &list);
-        print(&list);
-        cm_exit(CM_EXIT_DONE);
-    }
+    if (settings.lists)
+        list(&plan, &settings);
+    settings.search.proofs = read_proofs(program, &settings);
     struct cm_ledger ledger = search(&plan, &settings);
     report(&ledger.results, &settings, path, command);
     conclude(&ledger, &settings);

@@ -5,7 +5,7 @@
 #include "rt/program/program.h"
 
 /* `path` runs the program, and `words` are its options. */
-_Noreturn void cm_run_search(const struct cm_program *program, const char *path, int count,
+_Noreturn void cm_run_search(struct cm_program *program, const char *path, int count,
                              char *const *words);
 
 #endif

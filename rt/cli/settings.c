@@ -1,8 +1,8 @@
 #include "rt/cli/settings.h"
 
-#include "rt/base/memory.h"
 #include "rt/cli/ranges.h"
-#include "rt/options/suggest.h"
+#include "rt/common/memory.h"
+#include "rt/common/suggest.h"
 #include "rt/report/results.h"
 #include "rt/supervisor/cpus.h"
 
@@ -83,11 +83,15 @@ const struct cm_option cm_settings_options[] = {
     {"-o", "DIR", "the corpus to start from and add to (default: " CM_DEFAULT_CORPUS ")",
      cm_option_string, AT(corpus)},
     {"-f", "GLOB",
-     "search only these functions or source files, static and integer-only functions too; "
+     "search only these functions or source files, static functions too; "
      "repeatable",
      cm_option_strings, AT(selection.wanted)},
     {"-x", "GLOB", "leave out these functions or source files; repeatable", cm_option_strings,
      AT(selection.unwanted)},
+    {"--deep", NULL, "aim at every branch that an entry can reach, in other entries too",
+     cm_option_flag, AT(is_deep)},
+    {"--changed", NULL, "search only what has changed since the corpus's report, and keep the rest",
+     cm_option_flag, AT(keeps_unchanged)},
     {"--list", NULL, "show every function, and whether it is searched or why not", cm_option_flag,
      AT(lists)},
     {"-j", "N", "the number of workers (default: the usable CPUs)", cm_option_count, AT(jobs),
@@ -100,9 +104,17 @@ const struct cm_option cm_settings_options[] = {
      AT(search.seconds)},
     {"--calls", "N", "the number of calls for each function", cm_option_count, AT(search.calls),
      .least = 1},
-    {"--range", CM_RANGE_FORM, "keep an input within these inclusive bounds; repeatable",
+    {"--range", CM_RANGE_FORM,
+     "keep an argument or a global within these inclusive bounds, or at one value; repeatable",
      cm_option_range, AT(search)},
-    {"--finite", NULL, "try no infinity or NaN", cm_option_flag, AT(search.finite)},
+    {"--finite", NULL, "try no infinity or NaN", cm_option_flag, AT(search.domain.finite)},
+    {"--hazards", NULL,
+     "also look for NaNs, overflows, zero divisors, and bad conversions and indices",
+     cm_option_flag, AT(search.seeks_hazards)},
+    {"--mcdc", NULL, "also show that each condition of && and || changes its decision alone",
+     cm_option_flag, AT(search.seeks_mcdc)},
+    {"--boundaries", NULL, "also keep inputs at, just below and just above each ordered comparison",
+     cm_option_flag, AT(search.seeks_boundaries)},
     {"--engine", ENGINES, "the method: ours, CoverMe's as published, or random testing",
      cm_option_choice, AT(search.engine)},
     {"--local", "powell|avm", "the local optimiser (default: powell)", cm_option_choice,
@@ -113,8 +125,14 @@ const struct cm_option cm_settings_options[] = {
      .most = CM_NONE - 1},
     {"--without", "NAME[,NAME]", "switch off mechanisms of the default engine", read_mechanisms,
      AT(search.without)},
-    {"--fail-on-crash", NULL, "exit with status 1 if there is a finding", cm_option_flag,
+    {"--fail-on-crash", NULL,
+     "exit with status 1 if there is a defect, or any finding in a plain call", cm_option_flag,
      AT(fails_on_crash)},
+    {"--fail-on-defect", NULL, "exit with status 1 if a finding is a defect", cm_option_flag,
+     AT(fails_on_defect)},
+    {"--fail-on-hazard", NULL,
+     "as --hazards, and exit with status 1 if one escapes for an ordinary input", cm_option_flag,
+     AT(fails_on_hazard)},
     {"--no-sandbox", NULL, "let the code write files, open sockets and start programs", switch_off,
      AT(search.is_sandboxed)},
     {"--json", NULL, "print the results as JSON", cm_option_flag, AT(writes_json)},
@@ -133,8 +151,8 @@ struct cm_settings cm_settings_read(const char *command, int count, char *const 
         .options = cm_settings_options,
         .option_count = cm_settings_option_count,
         .example = cm_format("%s -f 'solve_*' --range x=-1:1 --time 2", command),
-        .notes = cm_format("Mechanisms: %s.\n\nExit status: 0 done; 1 a finding, with "
-                           "--fail-on-crash; 2 bad usage, bad input or nothing to search.",
+        .notes = cm_format("Mechanisms: %s.\n\nExit status: 0 done; 1 with "
+                           "a --fail-on option; 2 bad usage, bad input or nothing to search.",
                            list_mechanisms()),
     };
     struct cm_settings settings = {
@@ -143,6 +161,10 @@ struct cm_settings cm_settings_read(const char *command, int count, char *const 
         .search = {.seed = 1, .starts = CM_NONE, .hops = CM_NONE, .is_sandboxed = true},
     };
     cm_options_parse(&description, count, words, &settings);
+    settings.search.seeks_hazards |= settings.fails_on_hazard;
+    /* The report has no record of these rounds. */
+    settings.keeps_unchanged &= !settings.search.seeks_hazards && !settings.search.seeks_mcdc &&
+                                !settings.search.seeks_boundaries;
     if (settings.search.without && settings.search.engine != CM_ENGINE_DEFAULT)
         cm_fail("--without applies only to the default engine");
     return settings;

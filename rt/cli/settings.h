@@ -11,7 +11,8 @@ struct cm_settings {
     uint64_t jobs; /* 0 for the CPUs that the process may use */
     struct cm_shard shard;
     struct cm_search_options search;
-    bool lists, fails_on_crash, writes_json, is_quiet;
+    bool lists, keeps_unchanged, is_deep, fails_on_crash, fails_on_defect, fails_on_hazard,
+        writes_json, is_quiet;
 };
 
 /* Their fields are those of struct cm_settings. */

@@ -1,10 +1,10 @@
 /* Where an executable enters the runtime: before its constructors, and again in place of main. */
-#include "rt/base/file.h"
 #include "rt/cli/mode.h"
 #include "rt/cli/restart.h"
 #include "rt/cli/run.h"
+#include "rt/common/file.h"
+#include "rt/common/terminal.h"
 #include "rt/observe/observe.h"
-#include "rt/options/terminal.h"
 #include "rt/program/describe.h"
 
 #include <errno.h>
@@ -25,8 +25,8 @@ static int results_descriptor = -1;
 static bool may_have_entries(const struct cm_harness *harness)
 {
     for (uint32_t i = 0; i < harness->signature_count; i++)
-        if ((harness->signatures[i].flags & CM_SIGNATURE_FLOATING) &&
-            !harness->signatures[i].obstacle)
+        if (harness->signatures[i].flags & CM_SIGNATURE_FLOATING &&
+            harness->signatures[i].flags & CM_SIGNATURE_PLAIN)
             return true;
     return false;
 }
@@ -90,18 +90,19 @@ static const char *own_path(int argc, char **argv)
 static bool has_entries(const struct cm_program *program)
 {
     for (uint32_t i = 0; i < program->function_count; i++)
-        if (program->functions[i].is_default_entry && !program->functions[i].obstacle)
+        if (program->functions[i].is_floating_entry)
             return true;
     return false;
 }
 
 /* Returns if there is nothing to search. */
-static void search_unasked(const struct cm_program *program, const char *path)
+static void search_unasked(struct cm_program *program, const char *path)
 {
     struct cm_text command = {0};
     cm_text_shell(&command, path);
     if (!has_entries(program)) {
-        cm_note("nothing to search ('%s --cm --list' says why), so its own main runs",
+        cm_note("nothing to search unasked, as no function takes plain floating-point inputs, so "
+                "its own main runs; to search all the same: %s --cm",
                 command.bytes);
         return;
     }
@@ -114,15 +115,16 @@ static void search_unasked(const struct cm_program *program, const char *path)
 static _Noreturn void describe(const struct cm_program *program, int count, char **words)
 {
     struct cm_text json = {0};
-    if (count != 1)
+    bool is_of_code = count == 2 && strcmp(words[1], "--code") == 0;
+    if (count != 1 && !is_of_code)
         cm_fail("--cm-describe needs the file to write, and nothing else");
-    cm_program_describe(program, &json);
+    (is_of_code ? cm_program_describe_code : cm_program_describe)(program, &json);
     if (!cm_file_write(words[0], json.bytes, json.size))
         cm_fail("cannot write %s: %s", words[0], strerror(errno));
     cm_exit(CM_EXIT_DONE);
 }
 
-static _Noreturn void run_as_asked(const struct cm_program *program, const char *path, int argc,
+static _Noreturn void run_as_asked(struct cm_program *program, const char *path, int argc,
                                    char **argv)
 {
     restore_output();
@@ -144,7 +146,7 @@ void cm_start(const struct cm_harness *harness, int argc, char **argv)
     if (mode != CM_MODE_MAIN) {
         const char *path = own_path(argc, argv);
         cm_program_name = cm_base_name(path);
-        const struct cm_program *program = cm_program_load(harness);
+        struct cm_program *program = cm_program_load(harness);
         if (mode != CM_MODE_SEARCH_UNASKED)
             run_as_asked(program, path, argc, argv);
         search_unasked(program, path);

@@ -2,7 +2,7 @@
 #ifndef CM_CORPUS_BIG_H
 #define CM_CORPUS_BIG_H
 
-#include "rt/base/bits.h"
+#include "rt/common/bits.h"
 
 /* The largest number is ten to the power of about 7,000: the digits of the longest number that is
  * read, times the scale of the smallest quadruple. That takes 364 limbs. */

@@ -4,8 +4,8 @@
 #include "rt/corpus/floats.h"
 
 #include "rt/corpus/big.h"
+#include "rt/corpus/digits.h"
 #include "rt/corpus/input.h"
-#include "rt/corpus/scalar.h"
 
 struct layout {
     int precision;      /* bits of the significand, the leading one included */

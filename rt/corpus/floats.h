@@ -3,8 +3,8 @@
 #ifndef CM_CORPUS_FLOATS_H
 #define CM_CORPUS_FLOATS_H
 
-#include "rt/base/bits.h"
-#include "rt/base/text.h"
+#include "rt/common/bits.h"
+#include "rt/common/text.h"
 
 /* Characters in a number. The exact decimal of any double is shorter. */
 enum { CM_MAX_NUMBER = 2000 };

@@ -1,7 +1,7 @@
 #include "rt/corpus/folder.h"
 
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/memory.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -6,7 +6,7 @@
 #ifndef CM_CORPUS_FOLDER_H
 #define CM_CORPUS_FOLDER_H
 
-#include "rt/base/text.h"
+#include "rt/common/text.h"
 
 /* Waits for the lock, and returns what cm_folder_unlock takes. Taking the exclusive one removes
  * abandoned drafts. On a file system without locks it does nothing. */

@@ -1,6 +1,6 @@
 #include "rt/corpus/lines.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 
 #include <stdint.h>
 #include <string.h>

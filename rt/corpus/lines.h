@@ -2,7 +2,7 @@
 #ifndef CM_CORPUS_LINES_H
 #define CM_CORPUS_LINES_H
 
-#include "rt/base/text.h"
+#include "rt/common/text.h"
 
 /* Adds the bytes to `utf8`, converted if they are UTF-16 or UTF-32. */
 void cm_decode(const char *bytes, size_t size, struct cm_text *utf8);

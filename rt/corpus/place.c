@@ -5,7 +5,7 @@
 uint32_t cm_place_target(const struct cm_input *input, const struct cm_place *pointer)
 {
     uint32_t block = cm_input_child(input, pointer->block, pointer->offset);
-    if (block == CM_NONE || !pointer->in_union)
+    if (block == CM_NONE || !pointer->in_union || input->blocks[block].role == CM_BLOCK_LINK)
         return block;
     return input->blocks[block].element == pointer->type->element ? block : CM_NONE;
 }
@@ -53,6 +53,24 @@ static void walk_block(struct walk *walk, uint32_t block)
     }
 }
 
+/* A root, or the index of a link. */
+static void walk_whole(struct walk *walk, uint32_t number)
+{
+    const struct cm_block *block = &walk->input->blocks[number];
+    struct cm_place whole = cm_place_in_block(walk->input, number, 0);
+    size_t name_size = walk->name.size;
+    if (block->role == CM_BLOCK_CONTENT)
+        cm_text_printf(&walk->name, CM_CONTENT_LEAD "%s", cm_content_of(block->function)->name);
+    else if (block->role != CM_BLOCK_CALL)
+        cm_text_put(&walk->name,
+                    block->role == CM_BLOCK_GLOBAL ? block->global->name : block->element->name);
+    if (block->role == CM_BLOCK_CONTENT)
+        walk_block(walk, number);
+    else if (block->length)
+        walk_value(walk, &whole);
+    cm_text_truncate(&walk->name, name_size);
+}
+
 static void walk_scalar(struct walk *walk, const struct cm_place *place)
 {
     struct cm_scalar scalar = {.type = place->type,
@@ -63,10 +81,12 @@ static void walk_scalar(struct walk *walk, const struct cm_place *place)
                                .width = place->width,
                                .in_union = place->in_union};
     walk->visit(walk->context, &scalar);
-    if (place->type->kind != CM_TYPE_POINTER)
+    if (!cm_holds_address(place->type))
         return;
     uint32_t block = cm_place_target(walk->input, place);
-    if (block != CM_NONE)
+    if (block != CM_NONE && walk->input->blocks[block].role == CM_BLOCK_LINK)
+        walk_whole(walk, block);
+    else if (block != CM_NONE)
         walk_block(walk, block);
 }
 
@@ -93,7 +113,8 @@ void cm_input_visit(const struct cm_input *input,
                     void (*visit)(void *context, const struct cm_scalar *scalar), void *context)
 {
     struct walk walk = {input, visit, context, {0}};
-    struct cm_place parameters = cm_place_in_block(input, 0, 0);
-    walk_value(&walk, &parameters);
+    for (uint32_t i = 0; i < input->block_count; i++)
+        if (input->blocks[i].parent == CM_NONE)
+            walk_whole(&walk, i);
     cm_text_release(&walk.name);
 }

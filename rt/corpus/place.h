@@ -4,6 +4,10 @@
 
 #include "rt/corpus/input.h"
 
+/* How the names of a step's content and of its failing allocation begin in a file. */
+#define CM_CONTENT_LEAD "return->"
+#define CM_FAILURE_NAME "@failing_allocation"
+
 struct cm_place {
     const struct cm_type *type;
     uint32_t block;

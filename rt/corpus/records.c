@@ -1,14 +1,18 @@
 /* report.json, as a set of records whose content is not our business. The scanner here copies JSON
  * into one fixed layout, a record a line, so the file has the same bytes whichever runs wrote it
  * and whatever reformatted it since. */
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/json.h"
+#include "rt/common/memory.h"
+#include "rt/corpus/digits.h"
 #include "rt/corpus/folder.h"
 #include "rt/corpus/lines.h"
-#include "rt/corpus/scalar.h"
+#include "rt/corpus/members.h"
 #include "rt/corpus/store.h"
 
 #include <errno.h>
+
+enum { REPORT_FORMAT = 1 };
 
 /* Far deeper than a record goes, and far larger than the report of any real program. */
 enum { MAX_DEPTH = 32, MAX_REPORT_FILE = 1 << 30 };
@@ -183,6 +187,20 @@ static bool is_json(const struct cm_text *content)
     return is_value && next == content->bytes + content->size;
 }
 
+/* Only an entry's own search writes the member "search", and its digest says whether it holds. So a
+ * run that reaches the function through a caller leaves it alone. */
+static void inherit_search(const struct cm_report_record *earlier, struct cm_report_record *later)
+{
+    const char *search = cm_member(earlier->json, "search");
+    if (!search || !later->json || strcmp(later->json, "{}") == 0 ||
+        cm_member(later->json, "search"))
+        return;
+    char *json = cm_format("%.*s, \"search\": %.*s}", (int)strlen(later->json) - 1, later->json,
+                           (int)(cm_value_end(search) - search), search);
+    cm_release((char *)later->json);
+    later->json = json;
+}
+
 /* Of the records with one key the last stands, unless it is a removal. */
 static void settle(struct cm_report_records *records)
 {
@@ -190,8 +208,10 @@ static void settle(struct cm_report_records *records)
     cm_sort_by_name(records->items, records->count, sizeof *records->items);
     for (size_t i = 0; i < records->count; i++) {
         struct cm_report_record record = records->items[i];
-        if (!record.json ||
-            (i + 1 < records->count && !strcmp(record.key, records->items[i + 1].key)))
+        bool is_replaced = i + 1 < records->count && !strcmp(record.key, records->items[i + 1].key);
+        if (is_replaced)
+            inherit_search(&record, &records->items[i + 1]);
+        if (!record.json || is_replaced)
             release_record(&record);
         else
             records->items[kept++] = record;
@@ -245,19 +265,29 @@ static bool add_given(struct cm_report_records *records, const struct cm_report_
     return is_valid;
 }
 
+static void write_record(const struct cm_report_record *record, struct cm_json *json)
+{
+    size_t size = strlen(record->json) - strlen("{}");
+    cm_json_object(json, NULL, CM_JSON_INLINE);
+    cm_json_string(json, "key", record->key);
+    if (size > 0)
+        cm_text_add(cm_json_value(json, NULL), record->json + 1, size);
+    cm_json_close(json);
+}
+
 static bool write_report(const char *corpus, const struct cm_report_records *records,
                          struct cm_text *error)
 {
     struct cm_text text = {0};
-    cm_text_printf(&text, "{\"format\": %d, \"functions\": [", CM_CORPUS_FORMAT);
-    for (size_t i = 0; i < records->count; i++) {
-        const char *members = records->items[i].json + 1;
-        cm_text_put(&text, i ? ",\n  {\"key\": " : "\n  {\"key\": ");
-        cm_text_json(&text, records->items[i].key);
-        cm_text_put(&text, *members == '}' ? "" : ", ");
-        cm_text_put(&text, members);
-    }
-    cm_text_put(&text, "\n]}\n");
+    struct cm_json json = {.text = &text};
+    cm_json_object(&json, NULL, CM_JSON_INLINE);
+    cm_json_count(&json, "format", REPORT_FORMAT);
+    cm_json_array(&json, "functions", CM_JSON_LINES);
+    for (size_t i = 0; i < records->count; i++)
+        write_record(&records->items[i], &json);
+    cm_json_close(&json);
+    cm_json_close(&json);
+    cm_text_put(&text, "\n");
     char *path = cm_folder_join(corpus, "report.json");
     bool is_written =
         cm_folder_publish(corpus, path, &text, true) || cm_folder_refuse("write", path, error);

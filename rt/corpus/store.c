@@ -1,11 +1,12 @@
 #include "rt/corpus/store.h"
+#include "rt/common/version.h"
 
-#include "rt/base/file.h"
-#include "rt/base/hash.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/hash.h"
+#include "rt/common/memory.h"
+#include "rt/corpus/digits.h"
 #include "rt/corpus/folder.h"
 #include "rt/corpus/lines.h"
-#include "rt/corpus/scalar.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -44,7 +45,7 @@ static bool is_input_name(const char *name)
     return *name != '#' && *name != '~';
 }
 
-enum wanted { KEYS, INPUTS, FINDINGS };
+enum wanted { KEYS, INPUTS, FINDINGS, HAZARDS };
 
 static bool list_folder(const char *path, enum wanted wanted, struct cm_listing *listing,
                         struct cm_text *error)
@@ -58,8 +59,9 @@ static bool list_folder(const char *path, enum wanted wanted, struct cm_listing 
             !has_type(folder, entry, wanted == KEYS ? DT_DIR : DT_REG))
             continue;
         char *item = cm_folder_join(path, entry->d_name);
-        CM_APPEND(listing->items, listing->count,
-                  (struct cm_stored){item, cm_base_name(item), wanted == FINDINGS});
+        CM_APPEND(
+            listing->items, listing->count,
+            (struct cm_stored){item, cm_base_name(item), wanted == FINDINGS, wanted == HAZARDS});
     }
     closedir(folder);
     if (listing->count > first)
@@ -70,14 +72,17 @@ static bool list_folder(const char *path, enum wanted wanted, struct cm_listing 
 bool cm_store_list(const char *corpus, const char *key, struct cm_listing *listing,
                    struct cm_text *error)
 {
-    char *inputs = cm_folder_join(corpus, key), *findings = cm_folder_join(inputs, "findings");
+    char *inputs = cm_folder_join(corpus, key), *findings = cm_folder_join(inputs, CM_FINDINGS),
+         *hazards = cm_folder_join(inputs, CM_HAZARDS);
     *listing = (struct cm_listing){0};
     bool is_listed = list_folder(inputs, INPUTS, listing, error) &&
-                     list_folder(findings, FINDINGS, listing, error);
+                     list_folder(findings, FINDINGS, listing, error) &&
+                     list_folder(hazards, HAZARDS, listing, error);
     if (!is_listed)
         cm_listing_release(listing);
     cm_release(inputs);
     cm_release(findings);
+    cm_release(hazards);
     return is_listed;
 }
 
@@ -132,9 +137,9 @@ static bool check_format(const char *path, struct cm_text *error)
         cm_text_printf(error,
                        "%s: expected the line '" FORMAT_WORD " %d'; restore it if this folder is a "
                        "corpus, or else choose another",
-                       path, CM_CORPUS_FORMAT);
+                       path, CM_PLAIN_FORMAT);
     cm_text_release(&file);
-    return format == CM_CORPUS_FORMAT;
+    return format > 0 && format <= CM_CORPUS_FORMAT;
 }
 
 /* A corpus that was typed by hand may lack FORMAT, but not inputs too. */
@@ -184,7 +189,7 @@ bool cm_store_open(const char *corpus, struct cm_text *error)
 static bool add_format(const char *corpus, const char *path)
 {
     struct cm_text line = {0};
-    cm_text_printf(&line, FORMAT_WORD " %d\n", CM_CORPUS_FORMAT);
+    cm_text_printf(&line, FORMAT_WORD " %d\n", CM_PLAIN_FORMAT);
     bool is_added = cm_folder_publish(corpus, path, &line, false) || errno == EEXIST ||
                     (errno == ENOENT && !is_missing(path));
     cm_text_release(&line);
@@ -209,6 +214,32 @@ bool cm_store_create(const char *corpus, struct cm_text *error)
     return is_ready;
 }
 
+bool cm_store_has_scenarios(const char *corpus)
+{
+    char *path = cm_folder_join(corpus, "FORMAT");
+    struct cm_text file = {0};
+    bool has = cm_file_read(path, MAX_FORMAT_FILE, &file) && format_in(&file) > CM_PLAIN_FORMAT;
+    cm_text_release(&file);
+    cm_release(path);
+    return has;
+}
+
+bool cm_store_admit_scenarios(const char *corpus, struct cm_text *error)
+{
+    if (cm_store_has_scenarios(corpus))
+        return true;
+    char *path = cm_folder_join(corpus, "FORMAT");
+    struct cm_text line = {0};
+    cm_text_printf(&line, FORMAT_WORD " %d\n", CM_CORPUS_FORMAT);
+    int lock = cm_folder_lock(corpus, false);
+    bool is_written =
+        cm_folder_publish(corpus, path, &line, true) || cm_folder_refuse("write", path, error);
+    cm_folder_unlock(lock);
+    cm_text_release(&line);
+    cm_release(path);
+    return is_written;
+}
+
 /* ---- Inputs ---- */
 
 bool cm_store_read_text(const char *path, struct cm_text *content, struct cm_text *error)
@@ -223,13 +254,13 @@ bool cm_store_read_text(const char *path, struct cm_text *content, struct cm_tex
     return false;
 }
 
-bool cm_store_read(const struct cm_signature *signature, const char *path, struct cm_input *input,
-                   struct cm_text *error)
+bool cm_store_read(const struct cm_program *program, const struct cm_function *entry,
+                   const char *path, struct cm_input *input, struct cm_text *error)
 {
     struct cm_text content = {0};
     *input = (struct cm_input){0};
     bool is_read = cm_store_read_text(path, &content, error) &&
-                   cm_input_read(signature, path, content.bytes, content.size, input, error);
+                   cm_input_read(program, entry, path, content.bytes, content.size, input, error);
     cm_text_release(&content);
     return is_read;
 }
@@ -263,11 +294,12 @@ static enum saving save_as(const char *corpus, const char *folder, const char *p
 
 /* People edit inputs in place, so a name may be taken by other content. The hash then goes on over
  * one more byte, and every search that finds this input arrives at the same name. */
-static char *save(const char *corpus, const char *key, const char *kind, const char *first_choice,
-                  const struct cm_text *text, bool *is_new, struct cm_text *error)
+static char *save(const char *corpus, const char *key, const char *shelf, const char *kind,
+                  const char *first_choice, const struct cm_text *text, bool *is_new,
+                  struct cm_text *error)
 {
     char *inputs = cm_folder_join(corpus, key), *path = NULL;
-    char *folder = cm_format("%s%s", inputs, kind ? "/findings" : "");
+    char *folder = shelf ? cm_folder_join(inputs, shelf) : cm_duplicate_string(inputs);
     enum saving saving = TAKEN;
     if (first_choice) {
         path = cm_folder_join(folder, first_choice);
@@ -290,10 +322,10 @@ static char *save(const char *corpus, const char *key, const char *kind, const c
     return NULL;
 }
 
-char *cm_store_save(const char *corpus, const char *key, const char *kind,
+char *cm_store_save(const char *corpus, const char *key, const char *shelf, const char *kind,
                     const struct cm_text *text, bool *is_new, struct cm_text *error)
 {
-    return save(corpus, key, kind, NULL, text, is_new, error);
+    return save(corpus, key, shelf, kind, NULL, text, is_new, error);
 }
 
 char *cm_store_copy(const char *corpus, const char *key, const struct cm_stored *original,
@@ -302,8 +334,10 @@ char *cm_store_copy(const char *corpus, const char *key, const struct cm_stored 
     int kind_size = (int)strspn(original->name, "abcdefghijklmnopqrstuvwxyz");
     char *kind =
         cm_format("%.*s", original->name[kind_size] == '-' ? kind_size : 0, original->name);
-    char *path =
-        save(corpus, key, original->is_finding ? kind : NULL, original->name, text, is_new, error);
+    const char *shelf = original->is_finding  ? CM_FINDINGS
+                        : original->is_hazard ? CM_HAZARDS
+                                              : NULL;
+    char *path = save(corpus, key, shelf, shelf ? kind : NULL, original->name, text, is_new, error);
     cm_release(kind);
     return path;
 }

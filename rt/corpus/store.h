@@ -5,7 +5,8 @@
 
 #include "rt/corpus/input.h"
 
-enum { CM_CORPUS_FORMAT = 1 };
+/* A corpus has the first until it holds an input that is not plain. */
+enum { CM_PLAIN_FORMAT = 1, CM_CORPUS_FORMAT = 2 };
 
 /* Checks that `corpus` exists and has a format that this version reads. Writes nothing. */
 bool cm_store_open(const char *corpus, struct cm_text *error);
@@ -13,10 +14,23 @@ bool cm_store_open(const char *corpus, struct cm_text *error);
  * be written there, and removes the drafts of killed runs. */
 bool cm_store_create(const char *corpus, struct cm_text *error);
 
+/* Makes FORMAT say that the corpus may hold scenarios. Needs cm_store_create first. */
+bool cm_store_admit_scenarios(const char *corpus, struct cm_text *error);
+/* Whether FORMAT says so. */
+bool cm_store_has_scenarios(const char *corpus);
+
+/* The folders in a function's folder, and how the names of hazards that do not escape begin. */
+#define CM_FINDINGS "findings"
+#define CM_HAZARDS "hazards"
+#define CM_CONTAINED "contained"
+
+/* The first line of an input that takes no new branch, and is there for its operands. */
+#define CM_BOUNDARY_NOTE "# at a boundary\n"
+
 struct cm_stored {
     char *path;       /* "corpus/erf/findings/crash-0123456789abcdef.txt" */
     const char *name; /* the last part of `path` */
-    bool is_finding;
+    bool is_finding, is_hazard;
 };
 
 struct cm_listing {
@@ -24,8 +38,8 @@ struct cm_listing {
     size_t count;
 };
 
-/* Sets `listing` to the inputs of the function `key` and then its findings, each in the byte order
- * of their names. It is empty if the function has no folder, and after a failure. */
+/* Sets `listing` to the inputs of the function `key` then its findings and its hazards, each in the
+ * byte order of their names. It is empty if the function has no folder, and after a failure. */
 bool cm_store_list(const char *corpus, const char *key, struct cm_listing *listing,
                    struct cm_text *error);
 /* The same for the functions' folders: each item's `name` is a key. */
@@ -35,13 +49,14 @@ void cm_listing_release(struct cm_listing *listing);
 /* Adds the bytes of an input file to `content`, within the format's limit. */
 bool cm_store_read_text(const char *path, struct cm_text *content, struct cm_text *error);
 /* Reads any input file, as cm_input_read does. */
-bool cm_store_read(const struct cm_signature *signature, const char *path, struct cm_input *input,
-                   struct cm_text *error);
+bool cm_store_read(const struct cm_program *program, const struct cm_function *entry,
+                   const char *path, struct cm_input *input, struct cm_text *error);
 
 /* Saves an input's text (see cm_input_write) atomically under its hash, and returns its path, for
- * cm_release. `kind` is null, or that of a finding. `is_new` may be null; it is false if the file
- * was there already. A file with other content is never replaced. Needs cm_store_create first. */
-char *cm_store_save(const char *corpus, const char *key, const char *kind,
+ * cm_release. `shelf` and `kind` are null for an ordinary input. `is_new` may be null; it is false
+ * if the file was there already. A file with other content is never replaced. Needs cm_store_create
+ * first. */
+char *cm_store_save(const char *corpus, const char *key, const char *shelf, const char *kind,
                     const struct cm_text *text, bool *is_new, struct cm_text *error);
 /* The same under the name that the file has in another corpus. If that name holds other content,
  * the copy is named by its hash. */

@@ -1,6 +1,6 @@
 /* An input's canonical text. Each function here writes what is not zero within its value, and a
  * parameter that gave no line then gets one that says so. */
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 #include "rt/corpus/floats.h"
 #include "rt/corpus/place.h"
 
@@ -89,13 +89,28 @@ static bool is_string(const struct cm_type *element, const unsigned char *bytes,
     return *size <= 4 * characters;
 }
 
+static void write_null(struct writer *writer)
+{
+    begin_line(writer);
+    cm_text_put(writer->text, "NULL\n");
+}
+
+/* What no line sets in a global keeps its value, so there a zero needs a line too. */
+static bool is_set_global(const struct writer *writer, const struct cm_place *place)
+{
+    const struct cm_block *block = &writer->input->blocks[place->block];
+    return block->role == CM_BLOCK_GLOBAL &&
+           cm_bits_load(cm_block_mask(block) + place->offset, place->shift, place->width);
+}
+
 static void write_value(struct writer *writer, const struct cm_place *place);
 
 static void write_array(struct writer *writer, const struct cm_place *array)
 {
     const unsigned char *bytes = cm_place_bytes(writer->input, array);
     size_t name_size = writer->name.size, size;
-    if (is_string(array->type->element, bytes, array->type->count, &size)) {
+    if (writer->input->blocks[array->block].role != CM_BLOCK_GLOBAL &&
+        is_string(array->type->element, bytes, array->type->count, &size)) {
         if (size)
             write_string(writer, bytes, size);
         return;
@@ -120,12 +135,41 @@ static void write_elements(struct writer *writer, uint32_t number)
     }
 }
 
+static void write_link(struct writer *writer, uint32_t number)
+{
+    const struct cm_input *input = writer->input;
+    const struct cm_block *block = &input->blocks[number];
+    const struct cm_link *link = &block->link;
+    struct cm_text *text = writer->text;
+    begin_line(writer);
+    if (link->kind == CM_LINK_FUNCTION)
+        cm_text_printf(text, "&%s", block->function->key);
+    else if (link->kind == CM_LINK_VALUE || link->kind == CM_LINK_ADDRESS)
+        cm_text_printf(text, "%s::%s", link->kind == CM_LINK_ADDRESS ? "&" : "",
+                       block->global->name);
+    else
+        cm_text_printf(text, "%s$%u", link->kind == CM_LINK_OUTPUT ? "*" : "", link->step + 1);
+    if (link->kind == CM_LINK_ARGUMENT || link->kind == CM_LINK_OUTPUT) {
+        const struct cm_block *call =
+            &input->blocks[cm_input_find(input, link->step, CM_BLOCK_CALL)];
+        cm_text_printf(text, ".%s", call->element->fields[link->parameter].name);
+    }
+    if (cm_input_count(input, number, 0))
+        cm_text_printf(text, " + %u", cm_input_count(input, number, 0));
+    cm_text_put(text, "\n");
+}
+
 static void write_block(struct writer *writer, uint32_t number)
 {
     const struct cm_block *block = &writer->input->blocks[number];
     size_t start = writer->text->size, size;
     writer->is_written[number] = true;
-    if (is_string(block->element, block->bytes, block->length, &size)) {
+    if (block->role == CM_BLOCK_LINK) {
+        write_link(writer, number);
+        return;
+    }
+    if (block->role == CM_BLOCK_BUFFER &&
+        is_string(block->element, block->bytes, block->length, &size)) {
         if (block->length != size + 1)
             write_length(writer, block->length);
         if (size || block->length == 1)
@@ -173,7 +217,7 @@ static uint64_t absorb(const struct writer *writer, const struct cm_place *place
         return __builtin_popcountll((uint64_t)bits) + __builtin_popcountll((uint64_t)(bits >> 64));
     }
     if (!cm_has_parts(type))
-        return type->kind == CM_TYPE_POINTER && unwritten_target(writer, place) != CM_NONE;
+        return cm_holds_address(type) && unwritten_target(writer, place) != CM_NONE;
     uint64_t total = 0;
     for (uint64_t i = 0; i < type->count; i++) {
         struct cm_place part = cm_place_of_part(place, i);
@@ -207,8 +251,10 @@ static uint64_t best_member(const struct writer *writer, const struct cm_place *
 static void write_union(struct writer *writer, const struct cm_place *place)
 {
     const struct cm_type *type = place->type;
-    struct residue residue = {cm_duplicate(cm_place_bytes(writer->input, place), type->size),
-                              place->offset};
+    const struct cm_block *block = &writer->input->blocks[place->block];
+    const unsigned char *bytes =
+        block->role == CM_BLOCK_GLOBAL ? cm_block_mask(block) : block->bytes;
+    struct residue residue = {cm_duplicate(bytes + place->offset, type->size), place->offset};
     for (uint64_t i; (i = best_member(writer, place, &residue)) < type->count;) {
         struct cm_place member = cm_place_of_field(place, &type->fields[i]);
         write_field(writer, place, i);
@@ -222,7 +268,7 @@ static void write_value(struct writer *writer, const struct cm_place *place)
     const struct cm_type *type = place->type;
     if (cm_is_number(type)) {
         cm_bits bits = cm_place_load(writer->input, place);
-        if (bits)
+        if (bits || is_set_global(writer, place))
             write_number(writer, place, bits);
     } else if (type->kind == CM_TYPE_STRUCT) {
         for (uint64_t i = 0; i < type->count; i++)
@@ -231,10 +277,12 @@ static void write_value(struct writer *writer, const struct cm_place *place)
         write_union(writer, place);
     } else if (type->kind == CM_TYPE_ARRAY) {
         write_array(writer, place);
-    } else if (type->kind == CM_TYPE_POINTER) {
+    } else if (cm_holds_address(type)) {
         uint32_t block = unwritten_target(writer, place);
         if (block != CM_NONE)
             write_block(writer, block);
+        else if (is_set_global(writer, place))
+            write_null(writer);
     }
 }
 
@@ -252,18 +300,56 @@ static void write_parameter(struct writer *writer, const struct cm_place *place)
     cm_text_put(writer->text, cm_has_parts(place->type) ? "{}\n" : "NULL\n");
 }
 
-void cm_input_write(const struct cm_input *input, struct cm_text *text)
+static void write_call(struct writer *writer, uint32_t number)
 {
-    struct writer writer = {input, text, .is_written = CM_NEW(bool, input->block_count)};
-    struct cm_place parameters = cm_place_in_block(input, 0, 0);
+    const struct cm_input *input = writer->input;
+    const struct cm_block *call = &input->blocks[number];
+    struct cm_place parameters = cm_place_in_block(input, number, 0);
+    uint32_t repeat = cm_input_count(input, cm_input_find(input, call->step, CM_BLOCK_REPEAT), 1);
+    if (call->function) {
+        cm_text_printf(writer->text, "%s[%s", call->step ? "\n" : "", call->function->key);
+        cm_text_printf(writer->text, repeat == 1 ? "]\n" : " x %u]\n", repeat);
+    }
     for (uint64_t i = 0; i < parameters.type->count; i++) {
         const struct cm_field *field = &parameters.type->fields[i];
         struct cm_place place = cm_place_of_field(&parameters, field);
-        cm_text_truncate(&writer.name, 0);
-        cm_name_field(&writer.name, field);
-        write_parameter(&writer, &place);
+        cm_text_truncate(&writer->name, 0);
+        cm_name_field(&writer->name, field);
+        write_parameter(writer, &place);
     }
-    if (!parameters.type->count)
+}
+
+static void write_root(struct writer *writer, uint32_t number)
+{
+    const struct cm_block *block = &writer->input->blocks[number];
+    struct cm_place whole = cm_place_in_block(writer->input, number, 0);
+    cm_text_truncate(&writer->name, 0);
+    if (block->role == CM_BLOCK_FAILURE && cm_input_count(writer->input, number, 0)) {
+        cm_text_printf(writer->text, CM_FAILURE_NAME " = %u\n",
+                       cm_input_count(writer->input, number, 0));
+    } else if (block->role == CM_BLOCK_GLOBAL) {
+        cm_text_printf(&writer->name, "::%s", block->global->name);
+        write_value(writer, &whole);
+    } else if (block->role == CM_BLOCK_CONTENT) {
+        cm_text_printf(&writer->name, CM_CONTENT_LEAD "%s", cm_content_of(block->function)->name);
+        write_block(writer, number);
+    }
+}
+
+void cm_input_write(const struct cm_input *input, struct cm_text *text)
+{
+    struct writer writer = {input, text, .is_written = CM_NEW(bool, input->block_count)};
+    size_t start = text->size;
+    for (uint32_t i = 0; i < input->block_count; i++) {
+        if (input->blocks[i].role != CM_BLOCK_CALL)
+            continue;
+        write_call(&writer, i);
+        for (uint32_t j = 0; j < input->block_count; j++)
+            if (input->blocks[j].step == input->blocks[i].step &&
+                input->blocks[j].parent == CM_NONE)
+                write_root(&writer, j);
+    }
+    if (text->size == start)
         cm_text_put(text, "# no parameters\n");
     cm_text_release(&writer.name);
     cm_release(writer.is_written);

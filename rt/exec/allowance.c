@@ -10,7 +10,7 @@
 #include <sys/resource.h>
 
 /* Leaks of this share of the allowance are worth a new process. */
-enum { DENT_DIVISOR = 8 };
+enum { LEAK_DIVISOR = 8 };
 
 static uint64_t allowed;
 
@@ -46,7 +46,7 @@ bool cm_allowance_is_spent(void)
     return !has_room_for(allowed / 2);
 }
 
-bool cm_allowance_is_dented(void)
+bool cm_allowance_has_leaked(void)
 {
-    return !has_room_for(allowed - allowed / DENT_DIVISOR);
+    return !has_room_for(allowed - allowed / LEAK_DIVISOR);
 }

@@ -14,6 +14,6 @@ void cm_allowance_set(uint64_t in_use, uint64_t allowance);
 /* Whether half of the allowance is gone. */
 bool cm_allowance_is_spent(void);
 /* Whether so much has leaked that a call may find less room than it would in a trial. */
-bool cm_allowance_is_dented(void);
+bool cm_allowance_has_leaked(void);
 
 #endif

@@ -4,7 +4,8 @@
  * call takes the same path and faults at another address, the address came from us. */
 #include "rt/exec/blame.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
+#include "rt/exec/recorder.h"
 #include "rt/exec/system.h"
 
 #include <signal.h>
@@ -35,11 +36,12 @@ static bool is_memory_fault(const struct cm_ending *ending)
 }
 
 static struct cm_evidence repeat(struct cm_attempt attempt, const struct cm_input *input,
-                                 enum cm_placement placement, struct cm_text *last_words)
+                                 enum cm_placement placement, struct cm_text *error_output)
 {
+    attempt.has_poison = input != attempt.input;
     attempt.input = input;
     attempt.placement = placement;
-    attempt.last_words = last_words;
+    attempt.error_output = error_output;
     return cm_attempt_run(&attempt);
 }
 
@@ -66,13 +68,16 @@ static void note_pointer(void *context, const struct cm_scalar *scalar)
 {
     struct survey *survey = context;
     const struct cm_type *type = scalar->type;
+    enum cm_block_role role = survey->input->blocks[scalar->block].role;
     uintptr_t value;
     if ((type->kind != CM_TYPE_POINTER && type->kind != CM_TYPE_OPAQUE) ||
         type->size != sizeof value ||
         cm_input_child(survey->input, scalar->block, scalar->offset) != CM_NONE)
         return;
     /* A parameter is null only by choice: the code tests it somewhere, or the user wrote so. */
-    if (scalar->block == 0 && type->kind == CM_TYPE_POINTER && !scalar->in_union)
+    if (role == CM_BLOCK_CALL && type->kind == CM_TYPE_POINTER && !scalar->in_union)
+        return;
+    if (role == CM_BLOCK_GLOBAL)
         return;
     memcpy(&value, survey->input->blocks[scalar->block].bytes + scalar->offset, sizeof value);
     struct loose_pointer pointer = {scalar->block, scalar->offset, poison_for(survey, scalar),
@@ -118,35 +123,35 @@ static const char *blame_loose_pointers(const struct cm_attempt *attempt,
                                         const struct cm_evidence *evidence)
 {
     struct survey survey = {.input = attempt->input};
-    const char *excuse = NULL;
+    const char *input_fault = NULL;
     cm_input_visit(attempt->input, note_pointer, &survey);
     if (depends_on_pointers(attempt, evidence, &survey, true))
-        excuse = "follows a pointer that the input leaves null, and never tests it";
+        input_fault = "follows a pointer that the input leaves null, and never tests it";
     else if (depends_on_pointers(attempt, evidence, &survey, false))
-        excuse = "follows a pointer in a union that holds another member";
+        input_fault = "follows a pointer in a union that holds another member";
     cm_release(survey.pointers);
-    return excuse;
+    return input_fault;
 }
 
 /* Whether it says something else with the buffers placed that way. */
-static bool words_change(const struct cm_attempt *attempt, enum cm_placement placement,
-                         const char *mark, const char *words)
+static bool message_changes(const struct cm_attempt *attempt, enum cm_placement placement,
+                            const char *mark, const char *message)
 {
     struct cm_text other = {0};
     repeat(*attempt, attempt->input, placement, &other);
-    const char *old = strstr(words, mark), *new = strstr(cm_text_string(&other), mark);
+    const char *old = strstr(message, mark), *new = strstr(cm_text_string(&other), mark);
     bool changes = !new || strncmp(old, new, strcspn(old, "\n")) != 0;
     cm_text_release(&other);
     return changes;
 }
 
 static const char *blame_buffers(const struct cm_attempt *attempt,
-                                 const struct cm_evidence *evidence, const char *last_words)
+                                 const struct cm_evidence *evidence, const char *error_output)
 {
     static const char wild[] = "reaches far outside a buffer of the input";
     static const char freed[] = "frees or reallocates a buffer of the input";
     static const struct {
-        const char *mark, *excuse;
+        const char *mark, *input_fault;
         enum cm_placement placement;
     } complaints[] = {
         {"(): invalid pointer", freed, CM_PLACE_ALLOCATED},
@@ -155,22 +160,36 @@ static const char *blame_buffers(const struct cm_attempt *attempt,
         {"of unsigned offset", wild, CM_PLACE_MOVED},
     };
     for (size_t i = 0; i < CM_COUNT(complaints); i++)
-        if (strstr(last_words, complaints[i].mark) &&
-            words_change(attempt, complaints[i].placement, complaints[i].mark, last_words))
-            return complaints[i].excuse;
+        if (strstr(error_output, complaints[i].mark) &&
+            message_changes(attempt, complaints[i].placement, complaints[i].mark, error_output))
+            return complaints[i].input_fault;
     if (!is_memory_fault(&evidence->ending))
         return NULL;
     struct cm_evidence moved = repeat(*attempt, attempt->input, CM_PLACE_MOVED, NULL);
     return fault_has_moved(evidence, &moved) ? wild : NULL;
 }
 
-const char *cm_find_excuse(const struct cm_attempt *attempt, const struct cm_evidence *evidence,
-                           const char *last_words)
+static bool ignores_failure(const struct cm_attempt *attempt)
 {
-    const char *excuse = NULL;
+    const struct cm_input *input = attempt->input;
+    for (uint32_t i = 0; i < input->block_count; i++)
+        if (input->blocks[i].role == CM_BLOCK_FAILURE &&
+            cm_bits_load(input->blocks[i].bytes, 0, 32))
+            return !(repeat(*attempt, input, CM_PLACE_POISONED, NULL).tested_poisons >>
+                     (CM_POISON_COUNT - 1));
+    return false;
+}
+
+const char *cm_blame_input(const struct cm_attempt *attempt, const struct cm_evidence *evidence,
+                           const char *error_output)
+{
+    const char *input_fault = NULL;
+    if (ignores_failure(attempt))
+        return "uses the block of an allocation that the input makes fail, and never tests it";
     if (attempt->input->block_count > 1)
-        excuse = blame_buffers(attempt, evidence, last_words);
-    if (!excuse && (is_memory_fault(&evidence->ending) || strstr(last_words, "null pointer")))
-        excuse = blame_loose_pointers(attempt, evidence);
-    return excuse;
+        input_fault = blame_buffers(attempt, evidence, error_output);
+    if (!input_fault &&
+        (is_memory_fault(&evidence->ending) || strstr(error_output, "null pointer")))
+        input_fault = blame_loose_pointers(attempt, evidence);
+    return input_fault;
 }

@@ -6,7 +6,7 @@
 
 /* Null if the crash in `evidence` is the code's own, or else what was wrong with the arguments.
  * Makes further attempts. */
-const char *cm_find_excuse(const struct cm_attempt *attempt, const struct cm_evidence *evidence,
-                           const char *last_words);
+const char *cm_blame_input(const struct cm_attempt *attempt, const struct cm_evidence *evidence,
+                           const char *error_output);
 
 #endif

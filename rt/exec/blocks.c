@@ -61,13 +61,19 @@ bool cm_place_blocks(const struct cm_input *input, unsigned char **addresses)
         return false;
     keep_slots(input->block_count);
     for (uint32_t i = 0; i < input->block_count; i++) {
-        uint64_t size = cm_block_size(&input->blocks[i]);
+        const struct cm_block *block = &input->blocks[i];
+        uint64_t size = cm_block_is_placed(block) ? cm_block_size(block) : 0;
         if (size > SLOT_SIZE / 2 || !fit_slot(i, size))
             return false;
-        layout.slots[i].element_size = input->blocks[i].element->size;
+        layout.slots[i].element_size = block->role == CM_BLOCK_BUFFER ? block->element->size : 0;
         addresses[i] = (unsigned char *)(end_of(i) - size);
     }
     return true;
+}
+
+void cm_clear_blocks(void)
+{
+    keep_slots(0);
 }
 
 void cm_move_blocks(void)
@@ -82,7 +88,7 @@ bool cm_find_overrun(uintptr_t address, struct cm_overrun *overrun)
         return false;
     *overrun = (struct cm_overrun){.block = CM_NONE};
     uint64_t block = (address - end_of(0)) / SLOT_SIZE;
-    if (block == 0 || block >= layout.count || layout.slots[block].element_size == 0)
+    if (block >= layout.count || layout.slots[block].element_size == 0)
         return true;
     const struct slot *slot = &layout.slots[block];
     uint64_t length = (address - end_of(block) + slot->size) / slot->element_size + 1;

@@ -3,13 +3,14 @@
  * handlers block no signal, so the jump needs no system call either. */
 #include "rt/exec/call.h"
 
+#include "rt/exec/aborts.h"
 #include "rt/exec/allowance.h"
 #include "rt/exec/blocks.h"
 #include "rt/exec/process.h"
 #include "rt/exec/running.h"
 #include "rt/exec/sanitizer.h"
-#include "rt/exec/signals.h"
 #include "rt/exec/system.h"
+#include "rt/exec/trace.h"
 #include "rt/exec/traps.h"
 #include "rt/exec/tuning.h"
 
@@ -20,22 +21,14 @@
 #define STACK_EXTENT (CM_STACK_SIZE + CM_OBSERVER_STACK_SIZE)
 #define STACK_BOTTOM (CM_STACK_TOP - STACK_EXTENT)
 
-struct cm_running cm_running;
-
-const char *cm_outcome_name(enum cm_outcome outcome)
-{
-    static const char *const names[] = {"returned", "crash",   "abort",   "exit",     "hang",
-                                        "memory",   "blocked", "overrun", "rejected", "cut"};
-    return names[outcome];
-}
-
 bool cm_call_prepare(void)
 {
     cm_cursor.is_caller = true;
     cm_running.error = &errno;
     cm_running.fresh_modes = cm_float_modes();
     cm_sanitizer_name_stack(STACK_BOTTOM, STACK_EXTENT);
-    return cm_map_at(STACK_BOTTOM, STACK_EXTENT);
+    return cm_map_at(STACK_BOTTOM, STACK_EXTENT) &&
+           cm_map_at(CM_TRACE_AREA, CM_MOST_EVENTS * sizeof *cm_events);
 }
 
 void cm_call_set_fresh_state(void)
@@ -67,44 +60,16 @@ static void check_float_modes(void)
 
 double cm_distance(void)
 {
+    if (cm_running.has_more_steps)
+        return 0;
     close_trace();
     if (cm_running.calls_until_mode_check-- == 0)
         check_float_modes();
     cm_running.lacked_memory = *cm_running.error == ENOMEM;
     size_t count = (size_t)(cm_cursor.next - cm_events);
-    if (cm_running.threads_have_events)
+    if (cm_threads_have_events)
         count = cm_trace_add_thread_events(count);
     return cm_running.observer->consume(cm_events, count, true);
-}
-
-static _Noreturn void end_from_other_thread(const struct cm_ending *ending)
-{
-    static bool is_ending;
-    if (!__atomic_test_and_set(&is_ending, __ATOMIC_ACQUIRE)) {
-        if (!cm_running.must_end) {
-            cm_trace_end_thread();
-            cm_running.ending = *ending;
-            cm_running.ending.is_from_thread = true;
-            __atomic_store_n(&cm_running.must_end, true, __ATOMIC_RELEASE);
-        }
-        __atomic_clear(&is_ending, __ATOMIC_RELEASE);
-    }
-    cm_running.is_damaged = true;
-    cm_interrupt(cm_own_id());
-    for (;;)
-        cm_system(SYS_exit, 0);
-}
-
-void cm_end_call(struct cm_ending ending)
-{
-    if (!cm_cursor.is_caller)
-        end_from_other_thread(&ending);
-    cm_running.phase = CM_IN_OBSERVER; /* so that no later signal ends it a second time */
-    cm_cursor.end = NULL;
-    if (!ending.stack)
-        ending.stack = (uintptr_t)__builtin_frame_address(0);
-    cm_running.ending = ending;
-    cm_stack_return();
 }
 
 void cm_leave(enum cm_outcome outcome)
@@ -128,6 +93,7 @@ static void blame_memory(struct cm_ending *ending)
 __attribute__((noinline)) static void recover(struct cm_call *call)
 {
     struct cm_ending *ending = &cm_running.ending;
+    cm_running.has_more_steps = false;
     close_trace();
     bool is_on_stack = ending->stack - STACK_BOTTOM < STACK_EXTENT;
     uintptr_t deepest = is_on_stack ? ending->stack : STACK_BOTTOM;
@@ -135,7 +101,7 @@ __attribute__((noinline)) static void recover(struct cm_call *call)
     cm_running.is_damaged |= !cm_is_single_threaded();
     call->distance = cm_distance();
     call->code = ending->code;
-    cm_running.hurried |= 1U << ending->cause;
+    cm_running.low_limits |= 1U << ending->cause;
     bool is_fault = ending->cause == CM_BY_SIGNAL && ending->code == SIGSEGV;
     if (is_fault && cm_find_overrun(ending->address, &call->overrun))
         ending->outcome = CM_OVERRUN;
@@ -150,6 +116,8 @@ __attribute__((noinline)) static enum cm_outcome finish_unusually(struct cm_call
         recover(call);
     if (cm_running.signals_changed)
         cm_undo_signal_changes();
+    if (cm_running.ending.code == SIGABRT && cm_running.only_proposes && cm_running.is_sandboxed)
+        cm_shorten_aborts();
     blame_memory(&cm_running.ending);
     return cm_running.ending.outcome;
 }

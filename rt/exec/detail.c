@@ -1,9 +1,8 @@
 #include "rt/exec/detail.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 #include "rt/exec/system.h"
 #include "rt/exec/traps.h"
-#include "rt/exec/trial.h"
 #include "rt/exec/tuning.h"
 
 #include <signal.h>
@@ -32,28 +31,28 @@ static const char *last_line(const char *text)
     return start;
 }
 
-bool cm_tells_of_corruption(const char *last_words)
+bool cm_tells_of_corruption(const char *error_output)
 {
     static const char *const openings[] = {
         "*** stack smashing", "*** buffer overflow", "free(): ",         "malloc(): ",
         "realloc(): ",        "munmap_chunk(): ",    "double free ",     "corrupted size ",
         "corrupted double-",  "malloc_consolidate",  "Fatal glibc error"};
     for (size_t i = 0; i < CM_COUNT(openings); i++)
-        if (cm_starts_with(last_line(last_words), openings[i]))
+        if (cm_starts_with(last_line(error_output), openings[i]))
             return true;
     return false;
 }
 
-static void describe_abort(const char *last_words, struct cm_text *text)
+static void describe_abort(const char *error_output, struct cm_text *text)
 {
-    const char *line = last_line(last_words);
+    const char *line = last_line(error_output);
     const char *condition = after(line, ": Assertion `");
     const char *end = condition ? strstr(condition, "' failed.") : NULL;
     if (end) {
         cm_text_printf(text, "assertion failed: %.*s", (int)(end - condition), condition);
         return;
     }
-    if (!cm_tells_of_corruption(last_words))
+    if (!cm_tells_of_corruption(error_output))
         cm_text_put(text, *line ? "abort: " : "abort");
     add_until(text, line + strspn(line, " "), "\n");
 }
@@ -129,7 +128,7 @@ static void describe_choice(const struct cm_ending *ending, struct cm_text *text
         cm_text_put(text, "a cm_assume failed");
 }
 
-void cm_ending_describe(const struct cm_ending *ending, const char *last_words,
+void cm_ending_describe(const struct cm_ending *ending, const char *error_output,
                         struct cm_text *text)
 {
     if (ending->outcome == CM_MEMORY && ending->cause != CM_BY_EXHAUSTION)
@@ -140,7 +139,7 @@ void cm_ending_describe(const struct cm_ending *ending, const char *last_words,
         break;
     case CM_BY_SIGNAL:
         if (ending->code == SIGABRT)
-            describe_abort(last_words, text);
+            describe_abort(error_output, text);
         else
             describe_signal(ending, text);
         break;
@@ -148,7 +147,7 @@ void cm_ending_describe(const struct cm_ending *ending, const char *last_words,
         cm_text_put(text, "stack overflow");
         break;
     case CM_BY_SANITIZER:
-        describe_report(last_words, text);
+        describe_report(error_output, text);
         break;
     case CM_BY_SYSTEM_CALL:
         describe_system_call(ending, text);
@@ -162,6 +161,12 @@ void cm_ending_describe(const struct cm_ending *ending, const char *last_words,
         break;
     case CM_BY_SLEEP:
         cm_text_put(text, "sleeps or waits for a second or more");
+        break;
+    case CM_BY_FREE:
+        cm_text_put(text, "frees a block twice, or one that was not allocated");
+        break;
+    case CM_BY_SCENE:
+        cm_text_put(text, "passes a limit on callbacks or allocations");
         break;
     case CM_BY_EXHAUSTION:
         cm_text_printf(text, "allocates more than %d MB", (int)(CM_MEMORY_ALLOWANCE >> 20));

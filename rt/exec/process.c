@@ -1,23 +1,14 @@
 #include "rt/exec/process.h"
 
-#include "rt/exec/sanitizer.h"
-#include "rt/exec/signals.h"
 #include "rt/exec/system.h"
-#include "rt/exec/tuning.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <sched.h>
 #include <signal.h>
-#include <stdio.h>
-#include <string.h>
 #include <sys/prctl.h>
-#include <sys/wait.h>
+#include <sys/stat.h>
 #include <unistd.h>
-
-/* How often a parent looks at a child that has sent no news. */
-#define TICK_SECONDS 0.025
 
 extern char __libc_single_threaded __attribute__((weak));
 
@@ -44,12 +35,18 @@ bool cm_is_forking(void)
     return is_forking;
 }
 
+/* Before version 2.32 the C library does not say. The folder of threads has a link for each. */
 bool cm_is_single_threaded(void)
 {
-    return &__libc_single_threaded && __libc_single_threaded;
+    enum { LINKS_OF_EMPTY_FOLDER = 2 };
+    struct stat threads;
+    if (&__libc_single_threaded)
+        return __libc_single_threaded;
+    return cm_system(SYS_stat, "/proc/self/task", &threads) == 0 &&
+           threads.st_nlink == LINKS_OF_EMPTY_FOLDER + 1;
 }
 
-void cm_vanish(int status)
+void cm_exit_now(int status)
 {
     for (;;)
         cm_system(SYS_exit_group, status);
@@ -57,12 +54,13 @@ void cm_vanish(int status)
 
 /* With one thread there is no lock or thread pool for fork's handlers to put right, and they would
  * dirty pages in both processes. Only the C library's copy of the thread's id needs renewing. */
-static pid_t fork_cheaply(void)
+static pid_t fork_cheaply(long self)
 {
     static int *thread_id;
     if (!thread_id)
         cm_system(SYS_prctl, PR_GET_TID_ADDRESS, &thread_id, 0L, 0L, 0L);
-    if (!thread_id || !cm_is_single_threaded()) {
+    /* A C library may have the kernel clear some other word than the id. */
+    if (!thread_id || *thread_id != self || !cm_is_single_threaded()) {
         is_forking = true;
         pid_t child = fork();
         is_forking = false;
@@ -78,12 +76,12 @@ static pid_t fork_cheaply(void)
 pid_t cm_fork(void)
 {
     long parent = cm_system(SYS_getpid);
-    pid_t child = fork_cheaply();
+    pid_t child = fork_cheaply(parent);
     if (child != 0)
         return child;
     cm_system(SYS_prctl, PR_SET_PDEATHSIG, (long)SIGKILL, 0L, 0L, 0L);
     if (cm_system(SYS_getppid) != parent)
-        cm_vanish(0);
+        cm_exit_now(0);
     cm_note_own_id();
     return 0;
 }
@@ -95,102 +93,21 @@ void cm_kill(pid_t child)
         continue;
 }
 
-void cm_read_start(const char *path, char *text, size_t size)
+void cm_interrupt(pid_t process)
+{
+    cm_system(SYS_tgkill, process, process, SIGSYS);
+}
+
+bool cm_read_start(const char *path, char *text, size_t size)
 {
     long descriptor = cm_system(SYS_openat, AT_FDCWD, path, O_RDONLY | O_CLOEXEC);
-    long got = descriptor < 0 ? 0 : cm_system(SYS_read, descriptor, text, size - 1);
-    text[got < 0 ? 0 : got] = '\0';
+    long got = -1;
+    size_t used = 0;
+    while (descriptor >= 0 && used < size - 1 &&
+           (got = cm_system(SYS_read, descriptor, text + used, size - 1 - used)) > 0)
+        used += (size_t)got;
+    text[used] = '\0';
     if (descriptor >= 0)
         cm_system(SYS_close, descriptor);
-}
-
-/* ---- The clock ----
- *
- * It never counts time that the child spends waiting for a processor or a disk, so a loaded machine
- * makes no hang out of a call that would return. */
-
-/* The low bits of a process's clock id. */
-enum processor_clock { USER_TIME = 1, ALL_TIME = 2 };
-
-static double processor_seconds(pid_t process, enum processor_clock clock)
-{
-    struct timespec time = {0};
-    cm_system(SYS_clock_gettime, ~(unsigned)process << 3 | clock, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
-}
-
-static bool thread_wants_to_run(const char *folder, const char *thread)
-{
-    char path[320], text[128];
-    snprintf(path, sizeof path, "%s/%s/stat", folder, thread);
-    cm_read_start(path, text, sizeof text);
-    const char *name_end = strrchr(text, ')');
-    return name_end && name_end[1] && (name_end[2] == 'R' || name_end[2] == 'D');
-}
-
-/* It does without opendir, which would change the heap of the fresh state. */
-static bool wants_to_run(pid_t process)
-{
-    char folder[32];
-    _Alignas(struct dirent64) char entries[4096];
-    snprintf(folder, sizeof folder, "/proc/%d/task", (int)process);
-    long descriptor = cm_system(SYS_openat, AT_FDCWD, folder, O_RDONLY | O_CLOEXEC);
-    long size = cm_system(SYS_getdents64, descriptor, entries, sizeof entries);
-    cm_system(SYS_close, descriptor);
-    for (long at = 0; at < size;) {
-        const struct dirent64 *entry = (const struct dirent64 *)(entries + at);
-        if (entry->d_name[0] != '.' && thread_wants_to_run(folder, entry->d_name))
-            return true;
-        at += entry->d_reclen;
-    }
-    return false;
-}
-
-struct stopwatch {
-    bool has_started;
-    uint64_t progress;
-    double user_start, busy_start, busy_last, blocked;
-};
-
-static bool is_stuck(const struct cm_vigil *vigil, struct stopwatch *watch)
-{
-    double user = processor_seconds(vigil->child, USER_TIME);
-    double busy = processor_seconds(vigil->child, ALL_TIME);
-    uint64_t progress = *vigil->progress;
-    if (!watch->has_started || (progress != watch->progress && !vigil->is_one_call))
-        *watch = (struct stopwatch){true, progress, user, busy, busy, 0};
-    if (progress != watch->progress) {
-        watch->progress = progress;
-        watch->user_start = user;
-    }
-    if (busy - watch->busy_last < TICK_SECONDS / 2 && !wants_to_run(vigil->child))
-        watch->blocked += TICK_SECONDS;
-    watch->busy_last = busy;
-    return user - watch->user_start >= vigil->still_seconds ||
-           busy - watch->busy_start >= vigil->busy_seconds || watch->blocked > CM_SLEEP_SECONDS;
-}
-
-struct cm_vigil cm_vigil_over(pid_t child, const volatile uint64_t *progress)
-{
-    double slowness = cm_has_sanitizer() ? CM_SANITIZER_SLOWNESS : 1;
-    return (struct cm_vigil){.child = child,
-                             .progress = progress,
-                             .still_seconds = slowness * CM_STILL_SECONDS,
-                             .busy_seconds = slowness * CM_BUSY_SECONDS};
-}
-
-enum cm_child_news cm_keep_vigil(struct cm_vigil *vigil)
-{
-    const struct timespec tick = {.tv_nsec = (long)(TICK_SECONDS * 1e9)};
-    const uint64_t child_signal = cm_signal_bit(SIGCHLD);
-    struct stopwatch watch = {0};
-    for (;;) {
-        if (vigil->asks && *vigil->asks)
-            return CM_CHILD_ASKS;
-        if (cm_system(SYS_wait4, vigil->child, &vigil->status, WNOHANG, 0L) != 0)
-            return CM_CHILD_DIED;
-        long woken = cm_system(SYS_rt_sigtimedwait, &child_signal, 0L, &tick, sizeof child_signal);
-        if (woken == -EAGAIN && is_stuck(vigil, &watch))
-            return CM_CHILD_STUCK;
-    }
+    return got == 0;
 }

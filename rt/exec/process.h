@@ -1,8 +1,18 @@
-/* Child processes, and the clock on them. cm_fork and cm_kill are in worker.h. */
+/* This process and its children. */
 #ifndef CM_EXEC_PROCESS_H
 #define CM_EXEC_PROCESS_H
 
-#include "rt/exec/worker.h"
+#include <stdbool.h>
+#include <stddef.h>
+#include <sys/types.h>
+
+/* Forks, also inside the sandbox. The child is killed when its parent ends. */
+pid_t cm_fork(void);
+/* Kills a child from cm_fork, also inside the sandbox, and waits for it. */
+void cm_kill(pid_t child);
+
+/* Asks a child to end its call as a hang, or this process to obey `must_end`. */
+void cm_interrupt(pid_t process);
 
 /* The process's id as of the last cm_fork or cm_note_own_id, without a system call. */
 pid_t cm_own_id(void);
@@ -12,28 +22,14 @@ bool cm_is_stray_fork(void);
 /* Whether cm_fork is at work on this thread. */
 bool cm_is_forking(void);
 
-/* Whether the process has certainly never started a thread. */
+/* Whether the process certainly has no other thread. */
 bool cm_is_single_threaded(void);
 
 /* Ends the process at once. */
-_Noreturn void cm_vanish(int status);
+_Noreturn void cm_exit_now(int status);
 
-/* Reads as much of a file as fits `text`, which ends in a zero byte whatever happens. */
-void cm_read_start(const char *path, char *text, size_t size);
-
-struct cm_vigil {
-    pid_t child;
-    const volatile uint64_t *progress;
-    const volatile uint32_t *asks; /* the child sets it, then sends SIGCHLD; may be null */
-    /* The processor time that the child may use without progress: in user mode, and in all. */
-    double still_seconds, busy_seconds;
-    bool is_one_call; /* so progress excuses only time in user mode */
-    int status;       /* as from waitpid, after CM_CHILD_DIED */
-};
-
-/* With the usual limits. */
-struct cm_vigil cm_vigil_over(pid_t child, const volatile uint64_t *progress);
-/* Waits until the child asks, is stuck (and still there), or has ended, which is CM_CHILD_DIED. */
-enum cm_child_news cm_keep_vigil(struct cm_vigil *vigil);
+/* Reads as much of a file as fits `text`, which ends in a zero byte whatever happens. Returns
+ * whether that was all of it. */
+bool cm_read_start(const char *path, char *text, size_t size);
 
 #endif

@@ -5,8 +5,8 @@
  * This guards against accidents. Code that sets out to escape can jump to that instruction. */
 #include "rt/exec/sandbox.h"
 
-#include "rt/base/memory.h"
-#include "rt/base/message.h"
+#include "rt/common/memory.h"
+#include "rt/common/message.h"
 #include "rt/exec/process.h"
 #include "rt/exec/system.h"
 
@@ -19,6 +19,7 @@
 #include <sched.h>
 #include <signal.h>
 #include <sys/ioctl.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 
 /* Numbers that older headers lack. */
@@ -31,14 +32,16 @@ enum {
     LANDLOCK_CREATE = 444,
     LANDLOCK_ADD_RULE = 445,
     LANDLOCK_RESTRICT = 446,
+    MAP_SHADOW_STACK = 453,
+    MSEAL = 462,
 };
 
 /* clang-format off */
 static const uint16_t harmless[] = {
     /* Memory. */
-    SYS_brk, SYS_mmap, SYS_munmap, SYS_mremap, SYS_mprotect, SYS_madvise, SYS_msync, SYS_mincore,
+    SYS_brk, SYS_munmap, SYS_mremap, SYS_mprotect, SYS_madvise, SYS_msync, SYS_mincore,
     SYS_mlock, SYS_munlock, SYS_mlockall, SYS_munlockall, SYS_membarrier, SYS_memfd_create,
-    SYS_mbind, SYS_get_mempolicy, SYS_set_mempolicy,
+    SYS_mbind, SYS_get_mempolicy, SYS_set_mempolicy, SYS_mlock2, MAP_SHADOW_STACK, MSEAL,
     /* Descriptors: none that is open for writing leads to a file. */
     SYS_read, SYS_readv, SYS_pread64, SYS_preadv, SYS_preadv2, SYS_write, SYS_writev, SYS_pwrite64,
     SYS_pwritev, SYS_pwritev2, SYS_lseek, SYS_close, CLOSE_RANGE, SYS_dup, SYS_dup2, SYS_dup3,
@@ -55,7 +58,7 @@ static const uint16_t harmless[] = {
     SYS_getrlimit, SYS_getrusage, SYS_getpriority, SYS_times, SYS_uname, SYS_sysinfo, SYS_getcpu,
     SYS_getrandom, SYS_time, SYS_gettimeofday, SYS_clock_gettime, SYS_clock_getres,
     SYS_sched_getaffinity, SYS_sched_getparam, SYS_sched_getscheduler, SYS_sched_get_priority_max,
-    SYS_sched_get_priority_min,
+    SYS_sched_get_priority_min, SYS_sched_getattr,
     /* Its own threads, timers and signals. */
     SYS_exit, SYS_set_robust_list, SYS_get_robust_list, SYS_set_tid_address, SYS_rseq,
     SYS_arch_prctl, SYS_prctl, SYS_setrlimit, SYS_sched_yield, SYS_wait4, SYS_waitid,
@@ -64,11 +67,11 @@ static const uint16_t harmless[] = {
     SYS_timer_getoverrun, SYS_timer_delete,
 };
 
-/* These are harmless too, and trap only so that a call can be survived or hurried. */
+/* These are harmless too, and trap only so that a call can be survived or cut short. */
 static const uint16_t managed[] = {
     SYS_exit_group, SYS_rt_sigaction, SYS_rt_sigprocmask, SYS_nanosleep, SYS_clock_nanosleep,
     SYS_pause, SYS_rt_sigsuspend, SYS_rt_sigtimedwait, SYS_select, SYS_pselect6, SYS_poll,
-    SYS_ppoll, SYS_epoll_wait, SYS_epoll_pwait, SYS_futex,
+    SYS_ppoll, SYS_epoll_wait, SYS_epoll_pwait, SYS_futex, SYS_mmap,
 };
 /* clang-format on */
 
@@ -79,10 +82,11 @@ static const uint16_t absent[] = {CLONE3, OPENAT2, EPOLL_PWAIT2};
 #define FUTEX_COMMAND ((uint32_t)FUTEX_CMD_MASK)
 
 /* A call is harmless if `argument & mask` is `value`. */
-static const struct condition {
+static const struct argument_condition {
     uint16_t number, argument;
     uint32_t mask, value;
 } conditions[] = {
+    {SYS_mmap, 3, MAP_STACK, 0},
     {SYS_open, 1, WRITING, O_RDONLY},
     {SYS_openat, 2, WRITING, O_RDONLY},
     {SYS_clone, 0, CLONE_THREAD, CLONE_THREAD},
@@ -136,7 +140,7 @@ static void answer_each(struct filter *filter, const uint16_t *numbers, size_t c
         answer_if(filter, numbers[i], answer);
 }
 
-static void allow_if(struct filter *filter, struct condition condition)
+static void allow_if(struct filter *filter, struct argument_condition condition)
 {
     skip_unless(filter, condition.number, 5);
     load(filter, offsetof(struct seccomp_data, args) + sizeof(uint64_t) * condition.argument);
@@ -167,7 +171,7 @@ static struct filter build_filter(bool is_for_debugger)
     answer_each(&filter, absent, CM_COUNT(absent), SECCOMP_RET_ERRNO | ENOSYS);
     if (is_for_debugger) {
         answer_each(&filter, managed, CM_COUNT(managed), SECCOMP_RET_ALLOW);
-        allow_if(&filter, (struct condition){SYS_tgkill, 0, ~0U, (uint32_t)cm_own_id()});
+        allow_if(&filter, (struct argument_condition){SYS_tgkill, 0, ~0U, (uint32_t)cm_own_id()});
     }
     for (size_t i = 0; i < CM_COUNT(conditions); i++)
         allow_if(&filter, conditions[i]);

@@ -1,12 +1,11 @@
 #include "rt/exec/sanitizer.h"
 
-#include "rt/base/memory.h"
-#include "rt/base/text.h"
+#include "rt/common/memory.h"
+#include "rt/common/message.h"
+#include "rt/common/text.h"
+#include "rt/exec/divert.h"
 #include "rt/exec/process.h"
 #include "rt/exec/running.h"
-#include "rt/exec/system.h"
-
-#include <sys/mman.h>
 
 #define WEAK __attribute__((weak, visibility("default")))
 
@@ -88,7 +87,7 @@ char **cm_sanitizer_environment(char **environment)
 static void on_report(void)
 {
     if (is_skipping_reports || !cm_is_in_code())
-        cm_vanish(CM_EXIT_BAD_INPUT);
+        cm_exit_now(CM_EXIT_BAD_INPUT);
     cm_end_call((struct cm_ending){.outcome = CM_CRASH, .cause = CM_BY_SANITIZER});
 }
 
@@ -121,20 +120,6 @@ static void *instead_of_range_check(uintptr_t start, size_t size)
     return NULL;
 }
 
-/* Overwrites the start of a function with a jump, if the system lets code be written. */
-static void divert(void (*function)(void), void (*target)(void))
-{
-    struct __attribute__((packed)) jump {
-        uint16_t load_rax;
-        void (*target)(void);
-        uint16_t jump_to_rax;
-    };
-    uintptr_t start = (uintptr_t)function, page = start / CM_PAGE * CM_PAGE;
-    size_t size = start + sizeof(struct jump) - page;
-    if (cm_system(SYS_mprotect, page, size, PROT_READ | PROT_WRITE | PROT_EXEC) == 0)
-        *(volatile struct jump *)start = (struct jump){0xb848, target, 0xe0ff};
-}
-
 /* A report costs a process and milliseconds, and UBSan makes only one for each place. */
 void cm_sanitizer_skip_reports(void)
 {
@@ -142,9 +127,10 @@ void cm_sanitizer_skip_reports(void)
     is_skipping_reports = true;
     for (size_t i = 0; i < CM_COUNT(reporters); i++)
         if (reporters[i])
-            divert(reporters[i], instead_of_report);
+            cm_divert(reporters[i], instead_of_report);
     if (__asan_region_is_poisoned && __asan_get_shadow_mapping)
-        divert((void (*)(void))__asan_region_is_poisoned, (void (*)(void))instead_of_range_check);
+        cm_divert((void (*)(void))__asan_region_is_poisoned,
+                  (void (*)(void))instead_of_range_check);
 }
 
 /* Only calls run instrumented code, so one switch that is never undone serves them all. */

@@ -16,7 +16,7 @@ char **cm_sanitizer_environment(char **environment);
 /* Makes a report end the call. The sanitizer cannot go on after one, so nor can the process. */
 void cm_sanitizer_catch_reports(void);
 /* For a process that makes many calls and needs no report's text: makes most errors crashes that it
- * survives, and has it vanish on the rest. */
+ * survives, and has it exit on the rest. */
 void cm_sanitizer_skip_reports(void);
 
 /* Says where calls have their stack. */

@@ -1,7 +1,8 @@
 #include "rt/exec/signals.h"
 
-#include "rt/base/hash.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
+#include "rt/common/message.h"
+#include "rt/exec/actions.h"
 #include "rt/exec/operand.h"
 #include "rt/exec/process.h"
 #include "rt/exec/running.h"
@@ -19,30 +20,11 @@ enum { FROM_SECCOMP = 1 };
 
 int __cxa_atexit(void (*handler)(void *argument, int status), void *argument, void *library);
 
-uint64_t cm_vital_signals(void)
-{
-    return cm_signal_bit(SIGSEGV) | cm_signal_bit(SIGBUS) | cm_signal_bit(SIGFPE) |
-           cm_signal_bit(SIGILL) | cm_signal_bit(SIGTRAP) | cm_signal_bit(SIGABRT) |
-           cm_signal_bit(SIGSYS);
-}
-
-struct cm_kernel_action cm_action_of(int signal)
-{
-    struct cm_kernel_action action = {0};
-    cm_system(SYS_rt_sigaction, signal, 0L, &action, sizeof action.mask);
-    return action;
-}
-
-void cm_set_action(int signal, const struct cm_kernel_action *action)
-{
-    cm_system(SYS_rt_sigaction, signal, action, 0L, sizeof action->mask);
-}
-
 static _Noreturn void die_of(int signal)
 {
     cm_set_action(signal, &(struct cm_kernel_action){.handler = SIG_DFL});
     cm_system(SYS_tgkill, cm_system(SYS_getpid), cm_system(SYS_gettid), signal);
-    cm_vanish(CM_EXIT_BAD_INPUT);
+    cm_exit_now(CM_EXIT_BAD_INPUT);
 }
 
 static struct cm_ending ending_at(const ucontext_t *context)
@@ -57,6 +39,11 @@ static bool is_stack_overflow(const struct cm_ending *ending)
     uintptr_t lowest = ending->stack - CM_PAGE;
     return cm_cursor.is_caller && ending->stack < CM_STACK_TOP - CM_STACK_SIZE &&
            ending->stack > CM_STACK_TOP / 2 && ending->address - lowest < CM_STACK_TOP - lowest;
+}
+
+static bool is_stray_fork(void)
+{
+    return !cm_running.is_sandboxed && cm_is_stray_fork();
 }
 
 static bool is_from_outside(const siginfo_t *info)
@@ -79,11 +66,11 @@ static bool mend_float_modes(const siginfo_t *info, ucontext_t *context)
     return true;
 }
 
-static void on_signal(int signal, siginfo_t *info, void *context)
+void cm_on_signal(int signal, siginfo_t *info, void *context)
 {
     if (signal == SIGFPE && mend_float_modes(info, context))
         return;
-    if (!cm_is_in_code() || is_from_outside(info) || cm_is_stray_fork())
+    if (!cm_is_in_code() || is_from_outside(info) || is_stray_fork())
         die_of(signal);
     struct cm_ending ending = ending_at(context);
     ending.outcome = signal == SIGABRT ? CM_ABORT : CM_CRASH;
@@ -115,18 +102,13 @@ static void obey_interruption(const siginfo_t *info, const ucontext_t *context)
 }
 
 /* Interruptions use SIGSYS too, since it is the one signal that the code cannot take over. */
-static void on_system_signal(int signal, siginfo_t *info, void *context)
+void cm_on_system_signal(int signal, siginfo_t *info, void *context)
 {
     (void)signal;
     if (info->si_code == FROM_SECCOMP)
         cm_answer_trap(info->si_syscall, context);
     else
         obey_interruption(info, context);
-}
-
-void cm_interrupt(pid_t process)
-{
-    cm_system(SYS_tgkill, process, process, SIGSYS);
 }
 
 static void handle(int signal, void (*handler)(int, siginfo_t *, void *))
@@ -145,11 +127,11 @@ void cm_catch_signals(void)
     static const int shared[] = {SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGPROF};
     sigaltstack(&(stack_t){.ss_sp = signal_stack, .ss_size = sizeof signal_stack}, NULL);
     for (size_t i = 0; i < CM_COUNT(taken); i++)
-        handle(taken[i], on_signal);
+        handle(taken[i], cm_on_signal);
     for (size_t i = 0; i < CM_COUNT(shared); i++)
         if (cm_action_of(shared[i]).handler == SIG_DFL)
-            handle(shared[i], on_signal);
-    handle(SIGSYS, on_system_signal);
+            handle(shared[i], cm_on_signal);
+    handle(SIGSYS, cm_on_system_signal);
     sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
     /* Touching the terminal would stop the worker's whole process group. */
     sigaction(SIGTTIN, &(struct sigaction){.sa_handler = SIG_IGN}, NULL);
@@ -157,12 +139,17 @@ void cm_catch_signals(void)
     cm_unblock_signals();
 }
 
+bool cm_catches(int signal)
+{
+    return (void (*)(void))cm_action_of(signal).handler == (void (*)(void))cm_on_signal;
+}
+
 /* The C library gives the status as a second argument, and forgets a handler once it has run. */
 static void on_program_exit(void *unused, int status)
 {
     (void)unused;
-    if (!cm_is_in_code() || cm_is_stray_fork())
-        cm_vanish(status);
+    if (!cm_is_in_code() || is_stray_fork())
+        cm_exit_now(status);
     cm_catch_exit();
     cm_end_call((struct cm_ending){.outcome = CM_EXIT, .code = status});
 }
@@ -170,31 +157,4 @@ static void on_program_exit(void *unused, int status)
 void cm_catch_exit(void)
 {
     __cxa_atexit(on_program_exit, NULL, NULL);
-}
-
-static void set_mask(uint64_t mask)
-{
-    cm_system(SYS_rt_sigprocmask, SIG_SETMASK, &mask, 0L, sizeof mask);
-}
-
-void cm_unblock_signals(void)
-{
-    set_mask(0);
-}
-
-void cm_hold_child_signal(void)
-{
-    set_mask(cm_signal_bit(SIGCHLD));
-}
-
-uint64_t cm_handlers_digest(void)
-{
-    uint64_t digest = 0;
-    for (int signal = 1; signal <= SIGSYS; signal++) {
-        if (cm_vital_signals() & cm_signal_bit(signal)) {
-            struct cm_kernel_action action = cm_action_of(signal);
-            digest = cm_hash_more(digest, &action, sizeof action);
-        }
-    }
-    return digest;
 }

@@ -2,9 +2,9 @@
  * so a wait is tried once without blocking, its timeout is added to the call's account, and it ends
  * at once. A full account is a hang. Where something could happen, the wait is real and the
  * parent's clock looks after it. */
-#include "rt/exec/traps.h"
+#include "rt/exec/sleep.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 #include "rt/exec/process.h"
 #include "rt/exec/running.h"
 #include "rt/exec/system.h"
@@ -51,7 +51,7 @@ static int64_t nanoseconds(int64_t seconds, int64_t fraction, int64_t fractions_
     return seconds * SECOND + fraction * (SECOND / fractions_a_second);
 }
 
-static int64_t timeout_of(const struct wait *wait, const struct cm_request *request)
+static int64_t timeout_of(const struct wait *wait, const struct cm_system_call *request)
 {
     long given = request->arguments[wait->timeout_argument];
     if (wait->form == MILLISECONDS)
@@ -63,7 +63,7 @@ static int64_t timeout_of(const struct wait *wait, const struct cm_request *requ
 }
 
 /* Whether the timeout is a point in time, and then on which clock. */
-static bool is_deadline(const struct cm_request *request, clockid_t *clock)
+static bool is_deadline(const struct cm_system_call *request, clockid_t *clock)
 {
     long flags = request->arguments[1];
     if (request->number == SYS_clock_nanosleep) {
@@ -74,7 +74,7 @@ static bool is_deadline(const struct cm_request *request, clockid_t *clock)
     return request->number == SYS_futex && (flags & FUTEX_CMD_MASK) == FUTEX_WAIT_BITSET;
 }
 
-static void charge(const struct cm_request *request, int64_t timeout)
+static void charge(const struct cm_system_call *request, int64_t timeout)
 {
     int64_t asleep = cm_running.asleep.nanoseconds, after = asleep + timeout;
     clockid_t clock;
@@ -83,7 +83,8 @@ static void charge(const struct cm_request *request, int64_t timeout)
         cm_system(SYS_clock_gettime, clock, &now);
         after = timeout - nanoseconds(now.tv_sec, now.tv_nsec, SECOND);
     }
-    if (after >= LIMIT || (++cm_running.asleep.count > CM_FEW_SLEEPS && cm_is_hurried(CM_BY_SLEEP)))
+    if (after >= LIMIT ||
+        (++cm_running.asleep.count > CM_FEW_SLEEPS && cm_has_low_limit(CM_BY_SLEEP)))
         cm_end_call((struct cm_ending){.outcome = CM_HANG, .cause = CM_BY_SLEEP});
     if (after > asleep)
         cm_running.asleep.nanoseconds = (uint32_t)after;
@@ -99,7 +100,7 @@ static bool can_be_woken(void)
     return rings_soon || pending || !cm_is_single_threaded();
 }
 
-static long try_at_once(const struct wait *wait, struct cm_request request)
+static long try_at_once(const struct wait *wait, struct cm_system_call request)
 {
     struct timespec no_time = {0};
     if (wait->is_sleep || wait->form == NO_TIMEOUT)
@@ -111,7 +112,7 @@ static long try_at_once(const struct wait *wait, struct cm_request request)
     return cm_carry_out(&request);
 }
 
-static long wait_virtually(const struct wait *wait, const struct cm_request *request)
+static long wait_virtually(const struct wait *wait, const struct cm_system_call *request)
 {
     int64_t timeout = timeout_of(wait, request);
     if (timeout == INVALID || can_be_woken()) {
@@ -125,7 +126,7 @@ static long wait_virtually(const struct wait *wait, const struct cm_request *req
     return result;
 }
 
-bool cm_answer_wait(const struct cm_request *request, long *result)
+bool cm_answer_wait(const struct cm_system_call *request, long *result)
 {
     long command = request->arguments[1] & FUTEX_CMD_MASK;
     bool can_wait =

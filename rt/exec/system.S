@@ -21,6 +21,15 @@ cm_system_origin:
         .cfi_endproc
         .size   cm_system, . - cm_system
 
+FUNCTION(cm_signal_return)
+        mov     $15, %eax               /* rt_sigreturn */
+        syscall
+        ud2
+        .globl  cm_system_end
+        .hidden cm_system_end
+cm_system_end:
+        .size   cm_signal_return, . - cm_signal_return
+
 /* The caller's registers stay on the caller's stack, out of reach of the code under test. */
 FUNCTION(cm_stack_call)
         .cfi_startproc

@@ -6,102 +6,35 @@
  * Probes use integers only, so they raise no floating-point flag. */
 #include "rt/exec/trace.h"
 
-#include "rt/base/memory.h"
 #include "rt/exec/allowance.h"
+#include "rt/exec/heap.h"
 #include "rt/exec/running.h"
 #include "rt/exec/system.h"
-#include "rt/exec/trial.h"
 #include "rt/exec/tuning.h"
 
 #include <errno.h>
+#include <string.h>
 
-/* Other threads' events are all kept up to this many, and then only those that add a side. */
-enum { THREAD_EVENTS_IN_FULL = 4096 };
-/* A thread adds its probes to the common count this many at a time, to keep contention low. */
-enum { THREAD_COUNT_STEP = 1024 };
-
-struct high_halves {
-    uint64_t left, right;
-};
-
-struct wide_event {
-    struct cm_event event;
-    struct high_halves high;
-};
-
-_Thread_local struct cm_cursor cm_cursor;
-struct cm_event cm_events[CM_TRACE_CAPACITY + CM_THREAD_EVENTS];
-static struct high_halves high_halves[CM_COUNT(cm_events)];
+static struct cm_high_halves high_halves[CM_MOST_EVENTS];
 static const struct cm_program *traced;
 
 /* ---- Other threads ---- */
 
-static struct {
-    bool lock;
-    uint32_t call; /* counts the calls in which there were any */
-    uint32_t *last_call_of_side;
-    volatile size_t count;
-    uint64_t probes;
-    struct wide_event events[CM_THREAD_EVENTS];
-} threads;
-
-static _Thread_local struct wide_event latest;
-static _Thread_local uint64_t own_probes;
-
-static void lock_threads(void)
+static void record_on_other_thread(struct cm_wide_event wide)
 {
-    while (__atomic_test_and_set(&threads.lock, __ATOMIC_ACQUIRE))
-        cm_system(SYS_sched_yield);
-}
-
-static void unlock_threads(void)
-{
-    __atomic_clear(&threads.lock, __ATOMIC_RELEASE);
-}
-
-static void keep_latest(void)
-{
-    lock_threads();
-    if (threads.count < CM_THREAD_EVENTS)
-        threads.events[threads.count++] = latest;
-    cm_running.threads_have_events = true;
-    unlock_threads();
-}
-
-static void record_on_other_thread(void)
-{
-    uint32_t side = cm_side_taken(traced, latest.event.tag, latest.event.left);
-    if (threads.count < THREAD_EVENTS_IN_FULL || threads.last_call_of_side[side] != threads.call) {
-        threads.last_call_of_side[side] = threads.call;
-        keep_latest();
-    }
-    if (++own_probes % THREAD_COUNT_STEP != 0)
-        return;
-    uint64_t limit = cm_is_hurried(CM_BY_THREAD_PROBES) ? CM_FEW_THREAD_PROBES : CM_HANG_PROBES;
-    if (__atomic_add_fetch(&threads.probes, THREAD_COUNT_STEP, __ATOMIC_RELAXED) >= limit)
+    uint64_t limit = cm_has_low_limit(CM_BY_THREAD_PROBES) ? CM_FEW_THREAD_PROBES : CM_HANG_PROBES;
+    uint64_t count =
+        cm_threads_record(wide, cm_side_taken(traced, wide.event.tag, wide.event.left));
+    if (count && cm_running.progress)
+        *cm_running.progress = count;
+    if (count >= limit)
         cm_end_call((struct cm_ending){.outcome = CM_HANG, .cause = CM_BY_THREAD_PROBES});
-}
-
-void cm_trace_end_thread(void)
-{
-    if (own_probes)
-        keep_latest();
 }
 
 size_t cm_trace_add_thread_events(size_t count)
 {
-    lock_threads();
-    for (size_t i = 0; i < threads.count; i++, count++) {
-        cm_events[count] = threads.events[i].event;
-        high_halves[count] = threads.events[i].high;
-    }
-    cm_running.thread_event_count = threads.count;
-    threads.count = 0;
-    threads.probes = 0;
-    threads.call++;
-    cm_running.threads_have_events = false;
-    unlock_threads();
-    return count;
+    cm_running.thread_event_count = cm_threads_take(cm_events + count, high_halves + count);
+    return count + cm_running.thread_event_count;
 }
 
 /* ---- The calling thread ---- */
@@ -152,14 +85,13 @@ static bool steer(const struct cm_event *event)
 }
 
 /* Inlined, so that the operands stay in registers: a search that steers spends its time here. */
-__attribute__((always_inline)) static inline uint32_t record_slowly(struct wide_event wide)
+__attribute__((always_inline)) static inline uint32_t record_slowly(struct cm_wide_event wide)
 {
-    uint32_t truth = wide.event.tag & 1;
+    uint32_t truth = cm_tag_holds(wide.event.tag);
     if (!cm_is_in_code())
         return truth;
     if (!cm_cursor.is_caller) {
-        latest = wide;
-        record_on_other_thread();
+        record_on_other_thread(wide);
         return truth;
     }
     if (cm_cursor.next == cm_events + CM_TRACE_CAPACITY)
@@ -176,7 +108,7 @@ __attribute__((always_inline)) static inline uint32_t record_slowly(struct wide_
 
 __attribute__((noinline)) static uint32_t slow_probe(uint32_t tag, uint64_t left, uint64_t right)
 {
-    return record_slowly((struct wide_event){.event = {tag, false, left, right}});
+    return record_slowly((struct cm_wide_event){.event = {tag, false, left, right}});
 }
 
 static uint32_t probe(struct cm_record *record, uint32_t tag, uint64_t left, uint64_t right)
@@ -191,14 +123,24 @@ static uint32_t probe(struct cm_record *record, uint32_t tag, uint64_t left, uin
     /* A signal that ends the call must not find the cursor past an unwritten event. */
     __atomic_signal_fence(__ATOMIC_RELEASE);
     cm_cursor.next = event + 1;
-    return tag & 1;
+    return cm_tag_holds(tag);
 }
 
 static uint32_t wide_probe(struct cm_record *record, uint32_t tag, uint64_t left_low,
                            uint64_t right_low, uint64_t left_high, uint64_t right_high)
 {
     struct cm_event event = {(uint32_t)record->first_tag + tag, true, left_low, right_low};
-    return record_slowly((struct wide_event){event, {left_high, right_high}});
+    return record_slowly((struct cm_wide_event){event, {left_high, right_high}});
+}
+
+void cm_trace_add(uint32_t tag, cm_bits left, cm_bits right, bool is_wide)
+{
+    static struct cm_record whole_program;
+    if (is_wide)
+        wide_probe(&whole_program, tag, (uint64_t)left, (uint64_t)right, (uint64_t)(left >> 64),
+                   (uint64_t)(right >> 64));
+    else
+        probe(&whole_program, tag, (uint64_t)left, (uint64_t)right);
 }
 
 /* Only the functions that hold a cm_assume pay for this test. */
@@ -206,26 +148,37 @@ static uint32_t assuming_probe(struct cm_record *record, uint32_t tag, uint64_t 
                                uint64_t right)
 {
     uint32_t truth = probe(record, tag, left, right);
-    if (record->facts->sites[tag / 2].kind == CM_SITE_REJECT && cm_is_in_code())
-        cm_leave(CM_REJECTED);
+    if (cm_site_rejects(&record->facts->sites[cm_tag_site(tag)]) && cm_is_in_code())
+        cm_end_call((struct cm_ending){.outcome = CM_REJECTED});
     return truth;
 }
 
 static bool has_assumption(const struct cm_facts *facts)
 {
     for (uint32_t i = 0; i < facts->site_count; i++)
-        if (facts->sites[i].kind == CM_SITE_REJECT)
+        if (cm_site_rejects(&facts->sites[i]))
+            return true;
+    return false;
+}
+
+/* Such a program keeps its allocator: it is code under test, and may know its own blocks. */
+static bool defines_malloc(const struct cm_program *program)
+{
+    for (const struct cm_function *at = program->functions;
+         at < program->functions + program->function_count; at++)
+        if (!(at->flags & CM_FUNCTION_STATIC) && strcmp(at->symbol, "malloc") == 0)
             return true;
     return false;
 }
 
 void cm_trace_attach(const struct cm_program *program)
 {
+    const struct cm_hooks *hooks = defines_malloc(program) ? NULL : &cm_hooks;
     traced = program;
-    threads.call = 1;
-    threads.last_call_of_side = CM_NEW(uint32_t, program->side_count);
+    cm_threads_attach(program->side_count);
     for (uint32_t i = 0; i < program->record_count; i++) {
         struct cm_record *record = program->records[i];
+        record->hooks = hooks;
         record->wide_probe = wide_probe;
         record->probe = has_assumption(record->facts) ? assuming_probe : probe;
     }
@@ -238,7 +191,7 @@ void cm_trace_observe(const struct cm_observer *observer)
 
 void cm_event_operands(const struct cm_event *event, cm_bits *left, cm_bits *right)
 {
-    struct high_halves high = {0};
+    struct cm_high_halves high = {0};
     if (event->is_wide)
         high = high_halves[event - cm_events];
     *left = (cm_bits)high.left << 64 | event->left;

@@ -2,35 +2,22 @@
 #ifndef CM_EXEC_TRACE_H
 #define CM_EXEC_TRACE_H
 
-#include "rt/base/bits.h"
+#include "rt/common/bits.h"
+#include "rt/exec/event.h"
 #include "rt/program/program.h"
-
-struct cm_event {
-    uint32_t tag; /* twice the site's number in the program, plus 1 if its condition held */
-    uint32_t is_wide;
-    uint64_t left, right; /* the low halves, if wide */
-};
-
-enum { CM_TRACE_CAPACITY = 1024 };
-
-/* Both callbacks run only on the thread that makes the call, with the floating-point environment
- * of the code under test put aside, and may end the call with cm_leave. */
-struct cm_observer {
-    /* Takes the call's events in order: a batch whenever the trace is full, and the rest (perhaps
-     * none) with `is_last` set, however the call ends. Its value then is the call's distance. The
-     * last batch ends with the events of other threads, and may then exceed the capacity. */
-    double (*consume)(const struct cm_event *events, size_t count, bool is_last);
-    /* If not null, sees each event as it happens, and returns the truth value to go on with. That
-     * has effect only on floating-point comparisons; the event keeps the real one. */
-    bool (*steer)(const struct cm_event *event);
-};
 
 /* Switches on the probes of every record. They record nothing outside a call. */
 void cm_trace_attach(const struct cm_program *program);
 /* Sets the observer for the calls to come. Cheap enough to do before each. */
 void cm_trace_observe(const struct cm_observer *observer);
 
+/* Adds an event that no probe has made, from inside a call. */
+void cm_trace_add(uint32_t tag, cm_bits left, cm_bits right, bool is_wide);
+
 /* The whole operands of an event that a callback has just been given. */
 void cm_event_operands(const struct cm_event *event, cm_bits *left, cm_bits *right);
+
+/* Adds the events of other threads to the `count` in cm_events, and returns the new count. */
+size_t cm_trace_add_thread_events(size_t count);
 
 #endif

@@ -1,15 +1,17 @@
 /* All of this runs in a signal handler, so it calls nothing in the C library. */
 #include "rt/exec/traps.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
+#include "rt/exec/actions.h"
 #include "rt/exec/process.h"
 #include "rt/exec/running.h"
-#include "rt/exec/signals.h"
+#include "rt/exec/sleep.h"
 #include "rt/exec/system.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <sys/mman.h>
 
 enum { NO_PATH = -1 };
 
@@ -55,7 +57,7 @@ const char *cm_system_call_name(int number)
     return call ? call->name : NULL;
 }
 
-static const char *path_of(const struct cm_request *request)
+static const char *path_of(const struct cm_system_call *request)
 {
     const struct named_call *call = find_call(request->number);
     if (!call || call->path_argument == NO_PATH || !request->arguments[call->path_argument])
@@ -63,13 +65,7 @@ static const char *path_of(const struct cm_request *request)
     return (const char *)request->arguments[call->path_argument];
 }
 
-long cm_carry_out(const struct cm_request *request)
-{
-    const long *given = request->arguments;
-    return cm_system(request->number, given[0], given[1], given[2], given[3], given[4], given[5]);
-}
-
-static long forbid(const struct cm_request *request)
+static long forbid(const struct cm_system_call *request)
 {
     if (!cm_is_in_code())
         return -EPERM;
@@ -98,7 +94,7 @@ static bool is_openmp_mark(const char *path)
 }
 
 /* Output is muted, also when the code asks for it by name. */
-static long open_for_writing(const struct cm_request *request)
+static long open_for_writing(const struct cm_system_call *request)
 {
     static const char sinks[][12] = {"/dev/null", "/dev/stdout", "/dev/stderr"};
     if (is_openmp_mark(path_of(request)))
@@ -114,7 +110,7 @@ static bool is_own_thread(long id)
     return cm_system(SYS_tgkill, cm_own_id(), (int)id, 0) == 0;
 }
 
-static long send_signal(const struct cm_request *request, int signal)
+static long send_signal(const struct cm_system_call *request, int signal)
 {
     if (!is_own_thread(request->arguments[0]))
         return forbid(request);
@@ -127,15 +123,17 @@ static long send_signal(const struct cm_request *request, int signal)
 
 /* The kernel kills a process that faults or traps with the signal blocked. The C library blocks all
  * signals on its way to starting a program. */
-static long change_mask(const struct cm_request *request, ucontext_t *context)
+static long change_mask(const struct cm_system_call *request, ucontext_t *context)
 {
     uint64_t *mask = (uint64_t *)&context->uc_sigmask, old = *mask;
     const uint64_t *given = (const uint64_t *)request->arguments[1];
     int how = (int)request->arguments[0];
-    if (given && how != SIG_BLOCK && how != SIG_SETMASK)
+    if (given && how != SIG_BLOCK && how != SIG_SETMASK && how != SIG_UNBLOCK)
         return -EINVAL;
-    if (given) {
-        *mask = ((how == SIG_BLOCK ? old : 0) | *given) & ~cm_vital_signals();
+    if (given && how == SIG_UNBLOCK) {
+        *mask &= ~*given;
+    } else if (given) {
+        *mask = ((how == SIG_BLOCK ? old : 0) | *given) & ~cm_fault_signals();
         cm_running.signals_changed = true;
     }
     if (request->arguments[2])
@@ -168,7 +166,7 @@ void cm_undo_signal_changes(void)
 }
 
 /* The code may handle a fault itself. If it asks to die of one instead, our handler stays. */
-static long change_handler(struct cm_request request)
+static long change_handler(struct cm_system_call request)
 {
     static struct cm_kernel_action ours[SIGSYS + 1];
     int signal = (int)request.arguments[0];
@@ -176,8 +174,8 @@ static long change_handler(struct cm_request request)
         return cm_carry_out(&request);
     struct cm_kernel_action action = *(const struct cm_kernel_action *)request.arguments[1];
     remember_handler(signal);
-    action.mask &= ~cm_vital_signals();
-    if (cm_vital_signals() & cm_signal_bit(signal)) {
+    action.mask &= ~cm_fault_signals();
+    if (cm_fault_signals() & cm_signal_bit(signal)) {
         if (!ours[signal].handler)
             ours[signal] = cm_action_of(signal);
         if (signal == SIGSYS || action.handler == SIG_DFL || action.handler == SIG_IGN ||
@@ -188,7 +186,20 @@ static long change_handler(struct cm_request request)
     return cm_carry_out(&request);
 }
 
-static long answer(const struct cm_request *request, ucontext_t *context)
+/* A thread's stack is large and mostly untouched. The kernel leaves a mapping that grows down out
+ * of the allowance; the C library's guard page still bounds it. */
+static long map_stack(struct cm_system_call request)
+{
+    static uint64_t mapped;
+    uint64_t size = (uint64_t)request.arguments[1];
+    bool is_private =
+        (request.arguments[3] & (MAP_TYPE | MAP_ANONYMOUS)) == (MAP_PRIVATE | MAP_ANONYMOUS);
+    if (is_private && __atomic_add_fetch(&mapped, size, __ATOMIC_RELAXED) <= CM_THREAD_STACKS_SIZE)
+        request.arguments[3] |= MAP_GROWSDOWN;
+    return cm_carry_out(&request);
+}
+
+static long answer(const struct cm_system_call *request, ucontext_t *context)
 {
     const long *given = request->arguments;
     long result;
@@ -197,6 +208,8 @@ static long answer(const struct cm_request *request, ucontext_t *context)
         if (cm_is_in_code())
             cm_end_call((struct cm_ending){.outcome = CM_EXIT, .code = (int)given[0]});
         return cm_carry_out(request);
+    case SYS_mmap:
+        return map_stack(*request);
     case SYS_rt_sigprocmask:
         return change_mask(request, context);
     case SYS_rt_sigaction:
@@ -224,9 +237,6 @@ static long answer(const struct cm_request *request, ucontext_t *context)
 
 void cm_answer_trap(int number, ucontext_t *context)
 {
-    greg_t *registers = context->uc_mcontext.gregs;
-    struct cm_request request = {number,
-                                 {registers[REG_RDI], registers[REG_RSI], registers[REG_RDX],
-                                  registers[REG_R10], registers[REG_R8], registers[REG_R9]}};
-    registers[REG_RAX] = answer(&request, context);
+    struct cm_system_call request = cm_trapped_call(number, context);
+    context->uc_mcontext.gregs[REG_RAX] = answer(&request, context);
 }

@@ -1,7 +1,9 @@
 #include "rt/exec/worker.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
+#include "rt/exec/actions.h"
 #include "rt/exec/allowance.h"
+#include "rt/exec/call.h"
 #include "rt/exec/detail.h"
 #include "rt/exec/fresh.h"
 #include "rt/exec/process.h"
@@ -10,6 +12,7 @@
 #include "rt/exec/sanitizer.h"
 #include "rt/exec/signals.h"
 #include "rt/exec/system.h"
+#include "rt/exec/trace.h"
 #include "rt/exec/tuning.h"
 
 #include <errno.h>
@@ -21,22 +24,6 @@
 #include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
-
-/* How many descriptors are looked at for files that cm_setup has left open. */
-enum { SETUP_DESCRIPTORS = 32 };
-/* A fork that fails for lack of processes or memory is tried this often, a tenth of a second
- * apart. */
-enum { FORK_TRIES = 50 };
-
-static struct {
-    int channel;
-    /* Forks share the position in a file, so each puts it back. */
-    struct open_file {
-        int descriptor;
-        long position;
-    } * open_files;
-    size_t open_file_count;
-} worker = {.channel = -1};
 
 static void close_from(unsigned first, unsigned last)
 {
@@ -71,17 +58,17 @@ static double ignore_events(const struct cm_event *events, size_t count, bool is
     return 0;
 }
 
-static double vanish_on_return(const struct cm_event *events, size_t count, bool is_last)
+static double exit_on_return(const struct cm_event *events, size_t count, bool is_last)
 {
     if (is_last)
-        cm_vanish(0);
+        cm_exit_now(0);
     return ignore_events(events, count, is_last);
 }
 
 /* Without the sandbox the code can fork. Its child must not come back as a second runtime. */
 static void after_fork(void)
 {
-    static const struct cm_observer stray = {.consume = vanish_on_return};
+    static const struct cm_observer stray = {.consume = exit_on_return};
     if (!cm_is_forking())
         cm_trace_observe(&stray);
 }
@@ -117,16 +104,6 @@ static const char *run_setup(void (*setup)(void))
     return why.bytes;
 }
 
-static void note_open_files(void)
-{
-    for (int descriptor = STDERR_FILENO + 1; descriptor < SETUP_DESCRIPTORS; descriptor++) {
-        long position = cm_system(SYS_lseek, descriptor, 0L, SEEK_CUR);
-        if (position >= 0 && descriptor != worker.channel)
-            CM_APPEND(worker.open_files, worker.open_file_count,
-                      (struct open_file){descriptor, position});
-    }
-}
-
 static const char *reach_fresh_state(const struct cm_program *program, bool sandboxed,
                                      bool is_for_debugger)
 {
@@ -141,6 +118,7 @@ static const char *reach_fresh_state(const struct cm_program *program, bool sand
         pthread_atfork(NULL, NULL, after_fork);
     else if (!cm_sandbox_enter(is_for_debugger))
         return cm_format("cannot enter the sandbox: %s; use --no-sandbox", strerror(errno));
+    cm_running.is_sandboxed = sandboxed;
     const char *failure = run_setup(program->harness->setup);
     if (failure)
         return failure;
@@ -155,12 +133,11 @@ const char *cm_worker_begin(const struct cm_program *program, bool sandboxed, in
     setpgid(0, 0);
     if (!replace_by_null(STDIN_FILENO, STDERR_FILENO))
         return cm_format("cannot open /dev/null: %s", strerror(errno));
-    worker.channel = channel;
     if (channel > STDERR_FILENO)
         close_from(STDERR_FILENO + 1, (unsigned)channel - 1);
     close_from((unsigned)(channel > STDERR_FILENO ? channel : STDERR_FILENO) + 1, ~0U);
     const char *failure = reach_fresh_state(program, sandboxed, false);
-    note_open_files();
+    cm_note_descriptors(channel);
     cm_hold_child_signal();
     return failure;
 }
@@ -172,29 +149,4 @@ const char *cm_begin_in_place(const struct cm_program *program, bool sandboxed)
     const char *failure = reach_fresh_state(program, sandboxed, true);
     cm_allowance_set(cm_memory_in_use(), CM_MEMORY_ALLOWANCE);
     return failure;
-}
-
-static pid_t fork_patiently(void)
-{
-    for (int i = 0; i < FORK_TRIES; i++) {
-        pid_t child = cm_fork();
-        if (child >= 0)
-            return child;
-        cm_system(SYS_nanosleep, &(struct timespec){.tv_nsec = 100000000}, 0L);
-    }
-    cm_fail("cannot start a process: %s", strerror(errno));
-}
-
-pid_t cm_fork_for_calls(void)
-{
-    pid_t child = fork_patiently();
-    if (child != 0)
-        return child;
-    if (worker.channel >= 0)
-        cm_system(SYS_close, worker.channel);
-    for (size_t i = 0; i < worker.open_file_count; i++)
-        cm_system(SYS_lseek, worker.open_files[i].descriptor, worker.open_files[i].position,
-                  SEEK_SET);
-    cm_unblock_signals();
-    return 0;
 }

@@ -3,11 +3,14 @@
  * that stops halfway: it would then show negative counts, or branches that were never taken. So a
  * trial that is stopped by a fault or the clock loses the counts of the function that it was in.
  * Its callers were in a call, and keep theirs. If it was in a library, the caller may have used a
- * builtin such as memcpy, which GCC takes to return, and all its counts are lost. */
+ * builtin such as memcpy, which GCC takes to return, and all its counts are lost. So are those
+ * of a call with threads, each of which was somewhere else. */
 #include "rt/observe/counters.h"
 
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/memory.h"
+#include "rt/exec/process.h"
+#include "rt/observe/handover.h"
 
 #include <errno.h>
 #include <link.h>
@@ -19,17 +22,24 @@ __attribute__((weak, visibility("default"))) void __gcov_dump(void);
  * count. */
 typedef volatile uint64_t counter;
 
-struct function {
+struct counted_function {
     counter *counters;
     size_t first, count; /* in the joined arrays */
     uintptr_t code, code_size;
 };
 
-static struct function *functions;
+/* A counter that is not zero. */
+struct arc_count {
+    uint64_t index, count;
+};
+
+/* No call counts this far in the time that it has, so a larger count is a wild write. */
+#define MOST_IN_ONE_CALL (UINT64_C(1) << 40)
+
+static struct counted_function *functions;
 static size_t function_count, counter_count;
-/* These are shared. */
-static counter *sums, *handed;
-static volatile bool *is_handed_over;
+static struct cm_handover handover;
+static uint64_t *sums;
 
 static int note_bias(struct dl_phdr_info *executable, size_t size, void *bias)
 {
@@ -54,26 +64,13 @@ static void read_list(const char *path)
                 cm_fail("%s: each line needs four hexadecimal numbers", path);
             next = end;
         }
-        struct function function = {(counter *)(bias + fields[0]), counter_count,
-                                    fields[1] / sizeof(counter), bias + fields[2], fields[3]};
+        struct counted_function function = {(counter *)(bias + fields[0]), counter_count,
+                                            fields[1] / sizeof(counter), bias + fields[2],
+                                            fields[3]};
         CM_APPEND(functions, function_count, function);
         counter_count += function.count;
     }
     cm_text_release(&list);
-}
-
-/* Writes only where it must, since each page that a trial writes to has to be copied. */
-static void move_counts(counter *to)
-{
-    for (const struct function *f = functions; f < functions + function_count; f++) {
-        for (size_t i = 0; i < f->count; i++) {
-            uint64_t count = f->counters[i];
-            if (count && to)
-                to[f->first + i] += count;
-            if (count)
-                f->counters[i] = 0;
-        }
-    }
 }
 
 void cm_counters_load(const char *path)
@@ -81,15 +78,45 @@ void cm_counters_load(const char *path)
     if (!__gcov_dump)
         cm_fail("--counters needs a program that was linked with --coverage -u __gcov_dump");
     read_list(path);
-    sums = cm_allocate_shared((2 * counter_count + 1) * sizeof *sums);
-    handed = sums + counter_count;
-    is_handed_over = (volatile bool *)(handed + counter_count);
-    move_counts(sums);
+    sums = CM_NEW(uint64_t, counter_count);
 }
 
-void cm_counters_add_setup(void)
+/* Zeroes the counters, and returns how many were not zero. Lists those in `to` unless it is null.
+ * Writes only where it must, since each page that a trial writes to has to be copied. */
+static size_t move_counts(struct arc_count *to)
 {
-    move_counts(sums);
+    size_t moved = 0;
+    for (const struct counted_function *f = functions; f < functions + function_count; f++) {
+        for (size_t i = 0; i < f->count; i++) {
+            uint64_t count = f->counters[i];
+            if (!count)
+                continue;
+            if (to)
+                to[moved] = (struct arc_count){f->first + i, count};
+            moved++;
+            f->counters[i] = 0;
+        }
+    }
+    return moved;
+}
+
+void cm_counters_take_setup(struct cm_text *counts)
+{
+    struct arc_count *moved = CM_NEW(struct arc_count, counter_count);
+    cm_text_add(counts, moved, move_counts(moved) * sizeof *moved);
+    cm_release(moved);
+}
+
+/* What a trial hands over. */
+struct trial_counts {
+    uint64_t had_threads;
+    struct arc_count arcs[];
+};
+
+void cm_counters_prepare(void)
+{
+    cm_handover_open(&handover,
+                     sizeof(struct trial_counts) + counter_count * sizeof(struct arc_count));
 }
 
 void cm_counters_clear(void)
@@ -99,36 +126,57 @@ void cm_counters_clear(void)
 
 void cm_counters_hand_over(void)
 {
-    move_counts(handed);
-    *is_handed_over = true;
+    struct trial_counts *room = cm_handover_room(&handover);
+    size_t count = move_counts(room->arcs);
+    room->had_threads = !cm_is_single_threaded();
+    cm_handover_seal(&handover, sizeof *room + count * sizeof *room->arcs);
 }
 
-static const struct function *function_at(uintptr_t instruction)
+static const struct counted_function *function_at(uintptr_t instruction)
 {
-    for (const struct function *f = functions; f < functions + function_count; f++)
+    for (const struct counted_function *f = functions; f < functions + function_count; f++)
         if (instruction - f->code < f->code_size)
             return f;
     return NULL;
 }
 
-bool cm_counters_add_trial(const struct cm_trial *trial)
+static bool are_plausible(const struct arc_count *arcs, size_t count)
 {
-    const struct function *stopped = trial->is_orderly ? NULL : function_at(trial->instruction);
-    bool is_trusted = *is_handed_over && (trial->is_orderly || stopped);
-    for (size_t i = 0; i < counter_count; i++) {
-        if (!handed[i])
-            continue;
-        if (is_trusted && !(stopped && i - stopped->first < stopped->count))
-            sums[i] += handed[i];
-        handed[i] = 0;
+    for (size_t i = 0; i < count; i++)
+        if (arcs[i].index >= counter_count || arcs[i].count > MOST_IN_ONE_CALL)
+            return false;
+    return true;
+}
+
+bool cm_counters_take(const struct cm_trial *trial, struct cm_text *counts)
+{
+    if (!cm_handover_take(&handover) || handover.copy.size < sizeof(struct trial_counts))
+        return false;
+    const struct trial_counts *taken = (const struct trial_counts *)handover.copy.bytes;
+    const struct arc_count *arcs = taken->arcs;
+    size_t count = (handover.copy.size - sizeof *taken) / sizeof *arcs;
+    const struct counted_function *stopped =
+        trial->is_orderly || taken->had_threads ? NULL : function_at(trial->instruction);
+    if (!(trial->is_orderly || stopped) || !are_plausible(arcs, count))
+        return false;
+    for (size_t i = 0; i < count; i++)
+        if (!stopped || arcs[i].index - stopped->first >= stopped->count)
+            cm_text_add(counts, &arcs[i], sizeof *arcs);
+    return true;
+}
+
+void cm_counters_sum(const char *counts, size_t size)
+{
+    struct arc_count arc;
+    for (size_t at = 0; at + sizeof arc <= size; at += sizeof arc) {
+        memcpy(&arc, counts + at, sizeof arc);
+        sums[arc.index] += arc.count;
     }
-    *is_handed_over = false;
-    return is_trusted;
 }
 
 void cm_counters_dump(void)
 {
-    for (const struct function *f = functions; f < functions + function_count; f++)
+    for (const struct counted_function *f = functions; f < functions + function_count; f++)
         for (size_t i = 0; i < f->count; i++)
             f->counters[i] = sums[f->first + i];
     __gcov_dump();

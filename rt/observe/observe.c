@@ -1,31 +1,43 @@
 #include "rt/observe/observe.h"
 
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/json.h"
+#include "rt/common/memory.h"
 #include "rt/corpus/store.h"
-#include "rt/exec/trial.h"
+#include "rt/goal/hazard.h"
+#include "rt/observe/bitmap.h"
 #include "rt/observe/counters.h"
-#include "rt/observe/snapshot.h"
-#include "rt/observe/stage.h"
+#include "rt/observe/meter.h"
+#include "rt/observe/pool.h"
+#include "rt/observe/rows.h"
+#include "rt/observe/run.h"
 #include "rt/observe/visits.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <unistd.h>
 
-static struct settings {
-    bool is_unsandboxed, wants_values;
-    const char *watch, *counters;
-} settings;
+struct observe_settings {
+    bool is_unsandboxed, wants_values, wants_hazards, wants_rows, wants_bitmap;
+    const char *watch, *counters, *label;
+    uint64_t workers, progress;
+};
 
-#define AT(field) CM_AT(struct settings, field)
+#define AT(field) CM_AT(struct observe_settings, field)
 
 static const struct cm_option options[] = {
+    {"-j", "N", NULL, cm_option_count, AT(workers), .least = 1},
     {"--no-sandbox", NULL, NULL, cm_option_flag, AT(is_unsandboxed)},
     {"--values", NULL, NULL, cm_option_flag, AT(wants_values)},
+    {"--hazards", NULL, NULL, cm_option_flag, AT(wants_hazards)},
+    {"--rows", NULL, NULL, cm_option_flag, AT(wants_rows)},
+    {"--bitmap", NULL, NULL, cm_option_flag, AT(wants_bitmap)},
     {"--watch", "FILE", NULL, cm_option_string, AT(watch)},
     {"--counters", "FILE", NULL, cm_option_string, AT(counters)},
+    {"--progress", "DESCRIPTOR", NULL, cm_option_count, AT(progress), .most = INT_MAX},
+    {"--label", "TEXT", NULL, cm_option_string, AT(label)},
 };
 
 static const struct cm_command command = {
@@ -39,168 +51,222 @@ static const struct cm_command command = {
     .most_operands = 2,
 };
 
-static void write_bytes(const unsigned char *bytes, size_t size, struct cm_text *line)
+struct observe_job {
+    const char *key, *path;
+    bool is_cut_short;
+};
+
+/* The pool's job 0 reports on cm_setup, and its job N + 1 runs jobs[N]. A reply is a line of JSON,
+ * a zero byte, and gcov's counts. */
+struct observing {
+    struct observe_settings settings;
+    struct observe_job *jobs;
+    size_t job_count;
+    const char *output_path;
+    int output;
+    struct cm_meter meter;
+};
+
+/* ---- In a worker ---- */
+
+static void write_values(const struct cm_snapshot *snapshot, struct cm_json *json)
 {
-    static const char digits[] = "0123456789abcdef";
-    cm_text_put(line, "\"");
-    for (size_t i = 0; i < size; i++)
-        cm_text_add(line, (char[]){digits[bytes[i] >> 4], digits[bytes[i] & 15]}, 2);
-    cm_text_put(line, "\"");
+    cm_json_bool(json, "lacked_memory", snapshot->lacked_memory);
+    cm_json_array(json, "regions", CM_JSON_INLINE);
+    for (const struct cm_region *at = snapshot->regions; at < snapshot->regions + snapshot->count;
+         at++) {
+        cm_json_array(json, NULL, CM_JSON_INLINE);
+        cm_json_count(json, NULL, at->kind);
+        cm_json_count(json, NULL, at->step);
+        cm_json_count(json, NULL, at->number);
+        cm_json_integer(json, NULL, (int64_t)at->address);
+        cm_json_hex(json, NULL, at->bytes, at->size);
+        cm_json_close(json);
+    }
+    cm_json_close(json);
 }
 
-static void write_values(const struct cm_snapshot *snapshot, const struct cm_input *input,
-                         struct cm_text *line)
+static void write_trial(const struct cm_trial *trial, struct cm_json *json)
 {
-    cm_text_printf(line, ", \"lacked_memory\": %s", snapshot->lacked_memory ? "true" : "false");
-    if (snapshot->has_string) {
-        cm_text_put(line, ", \"string\": ");
-        write_bytes((const unsigned char *)snapshot->string, strlen(snapshot->string), line);
-    }
-    cm_text_put(line, ", \"result\": ");
-    write_bytes(snapshot->result, snapshot->result_size, line);
-    cm_text_put(line, ", \"blocks\": [");
-    for (uint32_t i = 0; i < input->block_count; i++) {
-        cm_text_printf(line, "%s{\"address\": \"%" PRIxPTR "\", \"bytes\": ", i ? ", " : "",
-                       snapshot->addresses[i]);
-        write_bytes(snapshot->bytes[i], cm_block_size(&input->blocks[i]), line);
-        cm_text_put(line, "}");
-    }
-    cm_text_put(line, "]");
-}
-
-static void write_trial(const struct cm_trial *trial, struct cm_text *line)
-{
-    cm_text_printf(line, "\"outcome\": \"%s\", \"detail\": ", cm_outcome_name(trial->outcome));
-    cm_text_json(line, trial->detail);
+    cm_json_string(json, "outcome", cm_outcome_name(trial->outcome));
+    cm_json_string(json, "detail", trial->detail);
     if (trial->place == CM_NONE)
-        cm_text_put(line, ", \"place\": null");
+        cm_json_null(json, "place");
     else
-        cm_text_printf(line, ", \"place\": %u", trial->place);
-    cm_text_printf(line, ", \"probes\": %" PRIu64 ", \"sides\": [", trial->probes);
+        cm_json_count(json, "place", trial->place);
+    cm_json_count(json, "probes", trial->probes);
+    cm_json_array(json, "sides", CM_JSON_INLINE);
     for (size_t i = 0; i < trial->side_count; i++)
-        cm_text_printf(line, i ? ", %u" : "%u", trial->sides[i]);
-    cm_text_put(line, "]");
+        cm_json_count(json, NULL, trial->sides[i]);
+    cm_json_close(json);
 }
 
-static void after_call(enum cm_outcome outcome, const void *result, unsigned char *const *blocks)
+static void write_hazards(const struct cm_program *program, const struct cm_function *entry,
+                          const struct cm_input *input, const struct cm_trial *trial,
+                          struct cm_json *json)
 {
-    if (settings.counters)
-        cm_counters_hand_over();
-    if (settings.wants_values)
-        cm_snapshot_take(outcome, result, blocks);
-}
-
-/* A finding that is cut short claims no branch, so it is not worth a long wait. What crashes in one
- * build often loops in another. */
-static bool is_filed_as_cut_short(const char *path)
-{
-    static const char *const kinds[] = {"hang-", "crash-", "memory-"};
-    for (size_t i = 0; i < CM_COUNT(kinds); i++)
-        if (cm_starts_with(cm_base_name(path), kinds[i]))
-            return true;
-    return false;
-}
-
-static void observe_input(const struct cm_program *program, const struct cm_function *function,
-                          const struct cm_input *input, const char *path, struct cm_text *line)
-{
-    const struct cm_witness witness = {.before = settings.counters ? cm_counters_clear : NULL,
-                                       .see = settings.watch ? cm_visits_see : NULL,
-                                       .after = after_call,
-                                       .expects_hang = is_filed_as_cut_short(path)};
-    const struct cm_snapshot *snapshot = cm_snapshot_prepare(function, input);
-    struct cm_trial trial;
-    cm_trial_witness(program, function, input, &witness, &trial);
-    write_trial(&trial, line);
-    if (settings.wants_values && trial.outcome == CM_RETURNED)
-        write_values(snapshot, input, line);
-    if (settings.watch)
-        cm_visits_report(&trial, line);
-    if (settings.counters)
-        cm_text_printf(line, ", \"counted\": %s", cm_counters_add_trial(&trial) ? "true" : "false");
-}
-
-/* Jobs come grouped by function, and mostly in the program's order. */
-static const struct cm_function *find_function(const struct cm_program *program, const char *key)
-{
-    static uint32_t last;
-    for (uint32_t i = 0; i < program->function_count; i++) {
-        if (strcmp(program->functions[last].key, key) == 0)
-            return &program->functions[last];
-        last = (last + 1) % program->function_count;
+    const struct cm_watch_log log = *trial->log;
+    struct cm_text text = {0};
+    cm_outputs_write(program, entry, input, &log.outputs, &text);
+    cm_json_bool(json, "ordinary", cm_input_is_ordinary(input));
+    cm_json_string(json, "outputs", text.bytes);
+    cm_json_array(json, "hazards", CM_JSON_INLINE);
+    for (const struct cm_mishap *mishap = log.mishaps; mishap < log.mishaps + log.count; mishap++) {
+        const struct cm_operation *facts = &program->hazards->operations[mishap->operation].facts;
+        bool is_undefined = cm_hazard_is_undefined(mishap->kind);
+        cm_text_truncate(&text, 0);
+        cm_mishap_write(program, mishap, &text);
+        cm_json_object(json, NULL, CM_JSON_INLINE);
+        cm_json_string(json, "kind", cm_hazard_names[mishap->kind]);
+        cm_json_string(json, "file", program->files[facts->file]);
+        cm_json_count(json, "line", facts->line);
+        cm_json_count(json, "column", facts->column);
+        cm_json_string(json, "detail", text.bytes);
+        cm_json_bool(json, "undefined", is_undefined);
+        cm_json_bool(json, "reaches_caller",
+                     is_undefined || cm_mishap_reaches_caller(program, entry, input, &log,
+                                                              trial->probes, mishap));
+        cm_json_close(json);
     }
+    cm_json_close(json);
+    cm_text_release(&text);
+}
+
+/* Returns the job's function, or null with the cause in `error`. */
+static const struct cm_function *read_input(const struct cm_program *program,
+                                            const struct observe_job *job, struct cm_input *input,
+                                            struct cm_text *error)
+{
+    const struct cm_function *function = cm_program_function(program, job->key);
+    if (!function)
+        cm_text_printf(error, "%s: the program has no function '%s'", job->path, job->key);
+    else if (function->obstacle)
+        cm_text_printf(error, "%s: %s cannot be called: %s", job->path, function->name,
+                       function->obstacle);
+    else if (cm_store_read(program, function, job->path, input, error))
+        return function;
     return NULL;
 }
 
-static void observe_job(const struct cm_program *program, const char *key, const char *path,
-                        struct cm_text *line)
+static void observe_input(const struct cm_pool *pool, const struct observe_job *job,
+                          struct cm_json *json, struct cm_text *counts)
 {
-    const struct cm_function *function = find_function(program, key);
+    const struct observe_settings *settings = &((struct observing *)pool->context)->settings;
     struct cm_text error = {0};
     struct cm_input input;
-    cm_text_put(line, "{");
+    struct cm_trial trial;
+    const struct cm_function *function = read_input(pool->program, job, &input, &error);
     if (!function) {
-        cm_text_printf(&error, "%s: the program has no function '%s'", path, key);
-    } else if (function->obstacle) {
-        cm_text_printf(&error, "%s: %s cannot be called: %s", path, function->name,
-                       function->obstacle);
-    } else if (cm_store_read(function->signature, path, &input, &error)) {
-        observe_input(program, function, &input, path, line);
-        cm_input_release(&input);
+        cm_json_string(json, "error", cm_text_string(&error));
+        cm_text_release(&error);
+        return;
     }
-    if (error.size) {
-        cm_text_put(line, "\"error\": ");
-        cm_text_json(line, error.bytes);
-    }
-    cm_text_put(line, "}\n");
-    cm_text_release(&error);
+    struct cm_run_request request = {.wants_values = settings->wants_values,
+                                     .wants_bitmap = settings->wants_bitmap,
+                                     .wants_rows = settings->wants_rows,
+                                     .wants_visits = settings->watch,
+                                     .wants_counts = settings->counters,
+                                     .is_watched = settings->wants_hazards,
+                                     .is_cut_short = job->is_cut_short};
+    const struct cm_snapshot *snapshot =
+        cm_input_run(pool->program, function, &input, request, &trial);
+    write_trial(&trial, json);
+    if (snapshot)
+        write_values(snapshot, json);
+    if (settings->watch)
+        cm_visits_report(json);
+    if (settings->counters)
+        cm_json_bool(json, "counted", cm_counters_take(&trial, counts));
+    if (settings->wants_rows)
+        cm_rows_report(json);
+    if (settings->wants_bitmap && cm_is_counted_exactly(trial.outcome))
+        cm_bitmap_take(counts);
+    if (trial.log)
+        write_hazards(pool->program, function, &input, &trial, json);
+    cm_input_release(&input);
 }
 
-static int observe_jobs(const struct cm_stage *stage)
+static void run_job(const struct cm_pool *pool, size_t job, struct cm_text *reply)
 {
-    const struct cm_text *jobs = stage->context;
-    const char *next = cm_text_string(jobs), *end = next + jobs->size;
-    struct cm_text line = {0};
-    if (settings.counters)
-        cm_counters_add_setup();
-    while (next < end) {
-        const char *key = next, *path = key + strlen(key) + 1;
-        path = path < end ? path : end;
-        next = path + strlen(path) + 1;
-        observe_job(stage->program, key, path, &line);
-        cm_stage_write(stage, &line);
+    const struct observing *observing = pool->context;
+    struct cm_json json = {.text = reply};
+    struct cm_text counts = {0};
+    if (job > 0) {
+        cm_json_object(&json, NULL, CM_JSON_INLINE);
+        observe_input(pool, &observing->jobs[job - 1], &json, &counts);
+        cm_json_close(&json);
+        cm_text_put(reply, "\n");
+    } else if (observing->settings.counters) {
+        cm_counters_take_setup(&counts);
     }
-    return CM_EXIT_DONE;
+    cm_text_add(reply, "", 1);
+    cm_text_add(reply, cm_text_string(&counts), counts.size);
+    cm_text_release(&counts);
 }
 
-static int open_output(const char *path)
+/* ---- In the parent ---- */
+
+static void take_reply(const struct cm_pool *pool, size_t job, const struct cm_text *reply)
 {
-    int opened = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-    int output = opened < 0 ? -1 : fcntl(opened, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-    if (output < 0)
-        cm_fail("cannot write to %s: %s", path, strerror(errno));
-    close(opened);
-    return output;
+    struct observing *observing = pool->context;
+    size_t line_size = strlen(reply->bytes);
+    if (!cm_write_all(observing->output, reply->bytes, line_size))
+        cm_fail("cannot write to %s: %s", observing->output_path, strerror(errno));
+    (observing->settings.wants_bitmap ? cm_bitmap_join : cm_counters_sum)(
+        reply->bytes + line_size + 1, reply->size - line_size - 1);
+    cm_meter_show(&observing->meter, job);
 }
 
-int cm_observe_main(const struct cm_program *program, int argc, char **argv)
+static const char *next_field(const char **next, const char *end)
 {
-    struct cm_words files = cm_options_parse(&command, argc, argv, &settings);
-    struct cm_text jobs = {0};
-    if (!cm_file_read(files.words[0], SIZE_MAX, &jobs))
-        cm_fail("cannot read %s: %s", files.words[0], strerror(errno));
-    const struct cm_stage stage = {.program = program,
-                                   .is_sandboxed = !settings.is_unsandboxed,
-                                   .output = open_output(files.words[1]),
-                                   .output_name = files.words[1],
-                                   .body = observe_jobs,
-                                   .context = &jobs};
-    if (settings.watch)
-        cm_visits_watch(program, settings.watch);
-    if (settings.counters)
-        cm_counters_load(settings.counters);
-    int status = cm_stage_run(&stage);
-    if (settings.counters)
+    const char *field = *next < end ? *next : end;
+    *next = field + strlen(field) + 1;
+    return field;
+}
+
+static void read_jobs(const char *path, struct observing *observing)
+{
+    struct cm_text list = {0};
+    if (!cm_file_read(path, SIZE_MAX, &list))
+        cm_fail("cannot read %s: %s", path, strerror(errno));
+    for (const char *next = list.bytes, *end = next + list.size; next < end;) {
+        struct observe_job job = {.key = next_field(&next, end)};
+        job.path = next_field(&next, end);
+        job.is_cut_short = *next_field(&next, end);
+        CM_APPEND(observing->jobs, observing->job_count, job);
+    }
+}
+
+int cm_observe_main(struct cm_program *program, int argc, char **argv)
+{
+    struct observing observing = {.settings = {.label = "replaying", .workers = 1}};
+    const struct observe_settings *settings = &observing.settings;
+    struct cm_words files = cm_options_parse(&command, argc, argv, &observing.settings);
+    if (settings->wants_hazards)
+        cm_hazard_sites_add(program);
+    read_jobs(files.words[0], &observing);
+    observing.output_path = files.words[1];
+    observing.output = open(observing.output_path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    if (observing.output < 0)
+        cm_fail("cannot write to %s: %s", observing.output_path, strerror(errno));
+    observing.meter = cm_meter_start(settings->progress ? (int)settings->progress : -1,
+                                     settings->label, observing.job_count);
+    if (settings->watch)
+        cm_visits_watch(program, settings->watch);
+    if (settings->counters)
+        cm_counters_load(settings->counters);
+    if (settings->wants_rows)
+        cm_rows_load(program);
+    cm_pool_run(&(struct cm_pool){.program = program,
+                                  .is_sandboxed = !settings->is_unsandboxed,
+                                  .job_count = 1 + observing.job_count,
+                                  .worker_count = settings->workers,
+                                  .run = run_job,
+                                  .take = take_reply,
+                                  .context = &observing});
+    if (settings->counters)
         cm_counters_dump();
-    return status;
+    if (settings->wants_bitmap)
+        cm_bitmap_dump();
+    return CM_EXIT_DONE;
 }

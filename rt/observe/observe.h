@@ -5,13 +5,15 @@
 #ifndef CM_OBSERVE_OBSERVE_H
 #define CM_OBSERVE_OBSERVE_H
 
-#include "rt/options/options.h"
+#include "rt/common/options.h"
 #include "rt/program/program.h"
 
-/* PROG --cm-observe JOBS OUT [--no-sandbox] [--values] [--watch FILE] [--counters FILE]
+/* PROG --cm-observe JOBS OUT [-j N] [--no-sandbox] [--values] [--watch FILE] [--counters FILE]
+ *                            [--progress DESCRIPTOR] [--label TEXT] [--hazards] [--rows] [--bitmap]
  *
- * JOBS holds a function's key and an input's path for each job, each ending in a zero byte. OUT
- * gets a line of JSON for each job, in order:
+ * JOBS holds three words for each job, each ending in a zero byte: a function's key, an input's
+ * path, and a word that is empty unless the input is known not to finish. N workers share the jobs.
+ * OUT gets a line of JSON for each job, in order:
  *
  *   {"error": "PATH:LINE: cause"}   if there is no such function or the input does not fit; or
  *   {"outcome": "returned",         as cm_outcome_name has it; also "overrun" and "rejected"
@@ -20,12 +22,10 @@
  *    "probes": 12,
  *    "sides": [4, 7]}               by their numbers in the program, uncounted ones too
  *
- * --values adds, after a return, the bytes in memory order of the result ("" for void) and of each
- * block of the input as the call left it. A pointer among them is told by the blocks' addresses.
- * "lacked_memory" and "string", which may be absent, are as in struct cm_snapshot.
+ * --values adds, after a return, the struct cm_snapshot. A region is its kind, step, number and
+ * address, and its bytes in memory order.
  *
- *    "lacked_memory": false, "string": "6b6d",
- *    "result": "000000000000f03f", "blocks": [{"address": "7e00000ff8", "bytes": "00..."}]
+ *    "lacked_memory": false, "regions": [[0, 0, 0, 4096, "000000000000f03f"]]
  *
  * --watch names a file of sides' numbers, one a line. For each whose site the call reached, it adds
  * the operands' bits at the visit that came closest to that side. A smaller distance is closer, and
@@ -34,6 +34,16 @@
  *    "visits": [{"side": 5, "left": "7e37e43c8800759c", "right": "3ff0000000000000",
  *                "distance": 4500000000000000000.0}]
  *
+ * --hazards watches the operations, and adds those that went wrong. `reaches_caller` leaves aside
+ * whether the function reports that.
+ *
+ *    "ordinary": true, "outputs": "returns nan", "hazards": [{"kind": "nan", "file": "/a.c",
+ *    "line": 6, "column": 12, "detail": "sqrt(-2) = nan", "undefined": false, "reaches_caller":
+ * true}]
+ *
+ * --rows adds "rows": [0, 3], those of cm_rows_list that the call evaluated. --bitmap is for a
+ * build with Clang's -fcoverage-mcdc, and writes its profile at the end.
+ *
  * --counters is for a build with GCC's --coverage, linked with -u __gcov_dump. The file has a line
  * "COUNTERS SIZE CODE SIZE" for each function: the link-time address and the size in bytes of its
  * __gcov0 array, then of its code, in hexadecimal. The trials' counts are summed, and gcov's files
@@ -41,12 +51,12 @@
  * the trial's counts were kept.
  *
  * The status is 0 even if jobs have errors, and 2 if none could run. */
-int cm_observe_main(const struct cm_program *program, int argc, char **argv);
+int cm_observe_main(struct cm_program *program, int argc, char **argv);
 
 /* PROG --cm-replay [-f FUNCTION] [--no-sandbox] [--fail-on-crash] INPUT...
  *
  * It has a --help of its own, written for `cm-run replay PROG`. */
-int cm_replay_main(const struct cm_program *program, int argc, char **argv);
+int cm_replay_main(struct cm_program *program, int argc, char **argv);
 
 /* Checks the words that follow `cm-run replay`, answers --help, and returns PROG and the inputs. */
 struct cm_words cm_replay_operands(int argc, char **argv);

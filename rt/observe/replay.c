@@ -1,34 +1,37 @@
 #include "rt/observe/observe.h"
 
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
-#include "rt/cli/process.h"
+#include "rt/common/file.h"
+#include "rt/common/memory.h"
+#include "rt/common/select.h"
+#include "rt/common/suggest.h"
 #include "rt/corpus/store.h"
-#include "rt/observe/account.h"
+#include "rt/exec/procfs.h"
+#include "rt/exec/worker.h"
+#include "rt/observe/pool.h"
+#include "rt/observe/run.h"
 #include "rt/observe/settings.h"
-#include "rt/observe/stage.h"
-#include "rt/options/select.h"
-#include "rt/options/suggest.h"
+#include "rt/observe/story.h"
+#include "rt/program/hazard_sites.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-struct job {
+struct replay_job {
     const char *path;
     const struct cm_function *function;
     struct cm_input input;
+    bool is_hazard;
 };
 
 struct replay {
     struct cm_replay_settings settings;
-    struct job *jobs;
+    struct replay_job *jobs;
     const struct cm_palette *palette;
-    bool is_in_place;
+    bool has_findings;
 };
 
 static const struct cm_function *function_named(const struct cm_program *program,
@@ -66,38 +69,37 @@ static const char *take_name(char *path)
     return slash + 1;
 }
 
-static const struct cm_function *function_with_key(const struct cm_program *program,
-                                                   const char *key)
+static bool is_shelf(const char *name)
 {
-    for (uint32_t i = 0; i < program->function_count; i++)
-        if (strcmp(program->functions[i].key, key) == 0)
-            return &program->functions[i];
-    return NULL;
+    return strcmp(name, CM_FINDINGS) == 0 || strcmp(name, CM_HAZARDS) == 0;
 }
 
-static const struct cm_function *function_of_folder(const struct cm_program *program,
-                                                    const char *path)
+static void find_folder(const char *path, char *real)
 {
-    char real[PATH_MAX];
     char *folder = cm_format("%.*s.", (int)(cm_base_name(path) - path), path);
     if (!realpath(folder, real))
         cm_fail("cannot read %s: %s", path, strerror(errno));
     cm_release(folder);
+}
+
+static const struct cm_function *function_of_folder(const struct cm_program *program, char *real,
+                                                    const char *path)
+{
     const char *key = take_name(real);
-    if (strcmp(key, "findings") == 0 && function_with_key(program, cm_base_name(real)))
+    if (is_shelf(key) && cm_program_function(program, cm_base_name(real)))
         key = take_name(real);
-    const struct cm_function *function = function_with_key(program, key);
+    const struct cm_function *function = cm_program_function(program, key);
     if (function)
         return function;
-    struct cm_suggestion suggestion = {.word = strcmp(key, "findings") ? key : cm_base_name(real)};
+    struct cm_suggestion suggestion = {.word = is_shelf(key) ? cm_base_name(real) : key};
     for (uint32_t i = 0; i < program->function_count; i++)
         cm_suggestion_offer(&suggestion, program->functions[i].key);
     cm_fail("%s: its folder '%s' is no function of the program; name one with -f%s", path,
             suggestion.word, cm_suggestion_question(&suggestion));
 }
 
-static struct job read_job(const struct cm_program *program, const struct cm_function *function,
-                           const char *path)
+static struct replay_job read_job(const struct cm_program *program,
+                                  const struct cm_function *function, const char *path)
 {
     struct stat status;
     if (stat(path, &status) != 0)
@@ -106,45 +108,76 @@ static struct job read_job(const struct cm_program *program, const struct cm_fun
         cm_fail("%s is a folder; name the inputs in it, such as %s%s%s*.txt", path, path,
                 cm_ends_with(path, "/") ? "" : "/",
                 access(cm_format("%s/FORMAT", path), F_OK) == 0 ? "*/" : "");
-    struct job job = {path, function ? function : function_of_folder(program, path), {0}};
+    char folder[PATH_MAX];
+    find_folder(path, folder);
+    struct replay_job job = {path, .is_hazard = strcmp(cm_base_name(folder), CM_HAZARDS) == 0};
+    job.function = function ? function : function_of_folder(program, folder, path);
     struct cm_text error = {0};
     if (job.function->obstacle)
         cm_fail("%s: %s cannot be called: %s", path, job.function->name, job.function->obstacle);
-    if (!cm_store_read(job.function->signature, path, &job.input, &error))
+    if (!cm_store_read(program, job.function, path, &job.input, &error))
         cm_fail("%s", cm_text_string(&error));
     return job;
 }
 
-static bool is_finding_when_run(const struct cm_stage *stage, const struct job *job,
-                                struct cm_text *text)
+static void print(const char *bytes, size_t size)
 {
-    const struct replay *replay = stage->context;
-    const struct cm_account account = {stage->program, job->function, &job->input, replay->palette,
-                                       text};
-    const struct cm_witness witness = {.after = cm_snapshot_take,
-                                       .is_in_place = replay->is_in_place};
-    const struct cm_snapshot *snapshot = cm_snapshot_prepare(job->function, &job->input);
+    if (cm_write_all(STDOUT_FILENO, bytes, size))
+        return;
+    if (errno == EPIPE) /* the reader has seen enough */
+        cm_exit(CM_EXIT_DONE);
+    cm_fail("cannot write to standard output: %s", strerror(errno));
+}
+
+/* Adds the job's story to `text`, and returns whether it is a finding. In place, the arguments are
+ * printed before the call, at which a debugger may stop. */
+static bool narrate(const struct cm_program *program, const struct replay *replay, size_t number,
+                    bool is_in_place, struct cm_text *text)
+{
+    const struct replay_job *job = &replay->jobs[number];
+    const struct cm_story story = {program, job->function, &job->input, replay->palette, text};
+    const struct cm_run_request request = {.wants_values = true,
+                                           .is_watched =
+                                               job->is_hazard || replay->settings.shows_hazards,
+                                           .is_in_place = is_in_place};
     struct cm_trial trial;
-    cm_account_open(&account, job->path);
-    cm_stage_write(stage, text);
-    cm_trial_witness(stage->program, job->function, &job->input, &witness, &trial);
-    if (replay->is_in_place)
-        fflush(stdout);
-    cm_account_close(&account, &trial, snapshot);
-    cm_stage_write(stage, text);
+    cm_text_put(text, number ? "\n" : "");
+    cm_story_open(&story, job->path);
+    if (is_in_place) {
+        print(text->bytes, text->size);
+        cm_text_truncate(text, 0);
+    }
+    const struct cm_snapshot *snapshot =
+        cm_input_run(program, job->function, &job->input, request, &trial);
+    cm_story_close(&story, &trial, snapshot);
     return cm_is_finding(trial.outcome);
 }
 
-static int replay_jobs(const struct cm_stage *stage)
+/* A reply is the story, and a byte that says whether it is of a finding. */
+static void run_job(const struct cm_pool *pool, size_t job, struct cm_text *reply)
 {
-    const struct replay *replay = stage->context;
+    bool is_finding = narrate(pool->program, pool->context, job, false, reply);
+    cm_text_add(reply, &(char){(char)is_finding}, 1);
+}
+
+static void take_reply(const struct cm_pool *pool, size_t job, const struct cm_text *reply)
+{
+    struct replay *replay = pool->context;
+    (void)job;
+    print(reply->bytes, reply->size - 1);
+    replay->has_findings |= reply->bytes[reply->size - 1] != 0;
+}
+
+static void run_in_place(const struct cm_program *program, struct replay *replay)
+{
     struct cm_text text = {0};
-    bool has_findings = false;
-    for (size_t i = 0; i < replay->settings.inputs.count; i++) {
-        cm_text_put(&text, i ? "\n" : "");
-        has_findings |= is_finding_when_run(stage, &replay->jobs[i], &text);
-    }
-    return has_findings && replay->settings.fails_on_crash ? CM_EXIT_CHECK_FAILED : CM_EXIT_DONE;
+    cm_require_sandbox(!replay->settings.is_unsandboxed);
+    const char *failure = cm_begin_in_place(program, !replay->settings.is_unsandboxed);
+    if (failure)
+        cm_fail("%s", failure);
+    replay->has_findings = narrate(program, replay, 0, true, &text);
+    fflush(stdout);
+    print(text.bytes, text.size);
 }
 
 static bool should_run_in_place(size_t input_count)
@@ -156,25 +189,29 @@ static bool should_run_in_place(size_t input_count)
     return input_count == 1;
 }
 
-int cm_replay_main(const struct cm_program *program, int argc, char **argv)
+int cm_replay_main(struct cm_program *program, int argc, char **argv)
 {
     struct replay replay = {.settings = cm_replay_settings_read(argc, argv),
                             .palette = cm_palette_for(STDOUT_FILENO)};
     struct cm_words paths = replay.settings.inputs;
     const char *pattern = replay.settings.function;
     const struct cm_function *function = pattern ? function_named(program, pattern) : NULL;
-    replay.jobs = CM_NEW(struct job, paths.count);
-    for (size_t i = 0; i < paths.count; i++)
+    replay.jobs = CM_NEW(struct replay_job, paths.count);
+    for (size_t i = 0; i < paths.count; i++) {
         replay.jobs[i] = read_job(program, function, paths.words[i]);
-    replay.is_in_place = should_run_in_place(paths.count);
-    struct cm_stage stage = {.program = program,
-                             .is_sandboxed = !replay.settings.is_unsandboxed,
-                             .output = STDOUT_FILENO,
-                             .output_name = "standard output",
-                             .body = replay_jobs,
-                             .context = &replay};
-    if (replay.is_in_place)
-        return cm_stage_run_in_place(&stage);
-    stage.output = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-    return cm_stage_run(&stage);
+        if (!program->hazards && (replay.jobs[i].is_hazard || replay.settings.shows_hazards))
+            cm_hazard_sites_add(program);
+    }
+    if (should_run_in_place(paths.count))
+        run_in_place(program, &replay);
+    else
+        cm_pool_run(&(struct cm_pool){.program = program,
+                                      .is_sandboxed = !replay.settings.is_unsandboxed,
+                                      .job_count = paths.count,
+                                      .worker_count = 1,
+                                      .run = run_job,
+                                      .take = take_reply,
+                                      .context = &replay});
+    return replay.has_findings && replay.settings.fails_on_crash ? CM_EXIT_CHECK_FAILED
+                                                                 : CM_EXIT_DONE;
 }

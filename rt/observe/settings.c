@@ -1,6 +1,6 @@
 #include "rt/observe/settings.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 #include "rt/observe/observe.h"
 
 #define AT(field) CM_AT(struct cm_replay_settings, field)
@@ -8,6 +8,8 @@
 static const struct cm_option options[] = {
     {"-f", "FUNCTION", "the function to call; by default, the one that an input's folder names",
      cm_option_string, AT(function)},
+    {"--hazards", NULL, "show the operations that go wrong, as for an input in a folder hazards/",
+     cm_option_flag, AT(shows_hazards)},
     {"--fail-on-crash", NULL, "exit with status 1 if an input is a finding", cm_option_flag,
      AT(fails_on_crash)},
     {"--no-sandbox", NULL, "let the code write files, open sockets and start programs",

@@ -2,11 +2,11 @@
 #ifndef CM_OBSERVE_SETTINGS_H
 #define CM_OBSERVE_SETTINGS_H
 
-#include "rt/options/options.h"
+#include "rt/common/options.h"
 
 struct cm_replay_settings {
     const char *function;
-    bool is_unsandboxed, fails_on_crash;
+    bool is_unsandboxed, shows_hazards, fails_on_crash;
     struct cm_words inputs;
 };
 

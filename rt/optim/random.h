@@ -34,6 +34,11 @@ static inline bool cm_one_in(struct cm_random *random, uint32_t odds)
     return cm_random_below(random, odds) == 0;
 }
 
+static inline bool cm_coin(struct cm_random *random)
+{
+    return cm_one_in(random, 2);
+}
+
 /* Uniform in [0, 1). */
 static inline double cm_random_unit(struct cm_random *random)
 {

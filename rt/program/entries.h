@@ -3,7 +3,7 @@
 
 #include "rt/program/program.h"
 
-/* Sets each function's is_left_out and is_default_entry, and its obstacle if it has none yet. */
+/* Sets each function's flags, and its obstacle if it has none yet. */
 void cm_entries_choose(struct cm_program *program);
 
 #endif

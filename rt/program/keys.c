@@ -2,10 +2,10 @@
  * another '@' cannot make a key that is some other function's. */
 #include "rt/program/keys.h"
 
-#include "rt/base/file.h"
-#include "rt/base/hash.h"
-#include "rt/base/map.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/hash.h"
+#include "rt/common/map.h"
+#include "rt/common/memory.h"
 
 #include <inttypes.h>
 

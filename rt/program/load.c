@@ -1,9 +1,12 @@
 /* Joins the records into one program. Records that are copies of one function are grouped first;
  * then the best copy of each gives the function its facts, and its calls are resolved as the linker
  * resolved them: by name, in the caller's own unit before the whole program. */
-#include "rt/base/map.h"
-#include "rt/base/memory.h"
-#include "rt/base/text.h"
+#include "rt/common/map.h"
+#include "rt/common/memory.h"
+#include "rt/common/text.h"
+#include "rt/program/casts.h"
+#include "rt/program/deeds.h"
+#include "rt/program/digest.h"
 #include "rt/program/entries.h"
 #include "rt/program/keys.h"
 #include "rt/program/records.h"
@@ -21,6 +24,7 @@ struct loader {
     struct group **groups;
     struct group **record_groups; /* null for a record that has no function */
     struct cm_map units, files;
+    struct cm_digest_index digests;
     struct cm_map signatures, locals; /* by unit and symbol */
     struct cm_map globals;            /* by symbol */
     struct cm_map places;             /* by file, line and symbol */
@@ -133,10 +137,13 @@ static struct group *add_record(struct loader *loader, const struct cm_record *r
 {
     struct cm_program *program = loader->program;
     const struct cm_facts *facts = record->facts;
-    if (cm_map_add(&loader->units, CM_STRING_KEY(facts->unit->id)))
+    if (cm_map_add(&loader->units, CM_STRING_KEY(facts->unit->id))) {
         CM_APPEND(program->units, program->unit_count, facts->unit);
+        cm_digest_index_add_unit(&loader->digests, facts->unit);
+    }
     if (!facts->symbol)
         return NULL;
+    cm_digest_index_add_function(&loader->digests, facts);
     struct group *group = group_of(loader, record);
     *in_unit(loader, &loader->locals, facts->unit->id, facts->symbol) = group;
     if (!(facts->flags & CM_FUNCTION_STATIC)) {
@@ -146,6 +153,29 @@ static struct group *add_record(struct loader *loader, const struct cm_record *r
             *global = group;
     }
     return group;
+}
+
+/* Returns false if the record is to be a function of its own. */
+static bool defer_to_definition(struct loader *loader, struct cm_record *record)
+{
+    const struct group *definition =
+        cm_map_get(&loader->globals, CM_STRING_KEY(record->facts->symbol));
+    if (!definition || definition->best->facts->flags & CM_FUNCTION_SUBSTITUTE)
+        return false;
+    record->address = definition->best->address;
+    return record->address != NULL;
+}
+
+static void add_records(struct loader *loader)
+{
+    const struct cm_program *program = loader->program;
+    for (uint32_t flag = 0; flag <= CM_FUNCTION_SUBSTITUTE; flag += CM_FUNCTION_SUBSTITUTE)
+        for (uint32_t i = 0; i < program->record_count; i++) {
+            struct cm_record *record = program->records[i];
+            if ((record->facts->flags & CM_FUNCTION_SUBSTITUTE) == flag &&
+                !(flag && defer_to_definition(loader, record)))
+                loader->record_groups[i] = add_record(loader, record);
+        }
 }
 
 /* ---- Functions ---- */
@@ -159,10 +189,10 @@ static bool is_overridden(const struct loader *loader, const struct group *group
            winner->best->address == record->address;
 }
 
-static uint32_t resolve_call(struct loader *loader, const struct cm_facts *caller,
-                             const char *symbol)
+static uint32_t resolve_call(void *context, const struct cm_unit *unit, const char *symbol)
 {
-    const struct cm_text *key = key_of(loader, CM_STRING_KEY(caller->unit->id), symbol);
+    struct loader *loader = context;
+    const struct cm_text *key = key_of(loader, CM_STRING_KEY(unit->id), symbol);
     const struct group *group = cm_map_get(&loader->locals, key->bytes, key->size);
     if (!group || is_overridden(loader, group))
         group = cm_map_get(&loader->globals, CM_STRING_KEY(symbol));
@@ -182,8 +212,8 @@ static void add_sites(struct loader *loader, const struct cm_facts *facts, uint3
         site.first_side += program->side_count;
         site.first_case += program->case_count;
         if (site.callee != CM_NONE)
-            site.callee = resolve_call(loader, facts, facts->text + site.callee);
-        if (site.flags & CM_SITE_COUNTED)
+            site.callee = resolve_call(loader, facts->unit, facts->text + site.callee);
+        if (cm_site_is_counted(&site))
             program->functions[function].branch_count += site.side_count;
         for (uint32_t j = 0; j < site.side_count; j++)
             program->side_site[site.first_side + j] = program->site_count;
@@ -227,8 +257,11 @@ static void add_function(struct loader *loader, const struct group *group)
         .file = program->files[file],
         .line = facts->line,
         .flags = facts->flags,
+        .digest = cm_digest_complete(&loader->digests, facts),
         .unit = program->units[cm_map_number(&loader->units, CM_STRING_KEY(facts->unit->id))],
         .signature = group->signature,
+        .code_digest = facts->code_digest,
+        .facts = facts,
         .address = group->best->address,
         .obstacle = is_overridden(loader, group) ? "another definition overrides it" : NULL,
         .first_site = program->site_count,
@@ -243,11 +276,34 @@ static void add_function(struct loader *loader, const struct group *group)
     add_literals(function, facts);
 }
 
+/* A proof reads one copy, and so holds only if the others have its code and its callees. */
+static void compare_copy(struct loader *loader, const struct cm_facts *copy,
+                         struct cm_function *function)
+{
+    struct cm_program *program = loader->program;
+    if (copy->code_digest != function->code_digest)
+        function->code_digest = 0;
+    if (!(copy->flags & CM_FUNCTION_ENCLOSED))
+        function->flags &= ~CM_FUNCTION_ENCLOSED;
+    for (uint32_t i = 0; copy != function->facts && i < copy->site_count; i++) {
+        uint32_t callee =
+            copy->sites[i].callee == CM_NONE
+                ? CM_NONE
+                : resolve_call(loader, copy->unit, copy->text + copy->sites[i].callee);
+        if (callee == program->sites[function->first_site + i].callee)
+            continue;
+        function->code_digest = 0;
+        if (callee != CM_NONE)
+            program->functions[callee].flags &= ~CM_FUNCTION_ENCLOSED;
+    }
+}
+
 /* Each copy of a static function has static variables of its own. */
 static void attach_record(struct loader *loader, struct cm_record *record, uint32_t number)
 {
     struct cm_function *function = &loader->program->functions[number];
-    record->first_tag = 2 * (uint64_t)function->first_site;
+    record->first_tag = cm_tag(function->first_site, false);
+    compare_copy(loader, record->facts, function);
     for (uint32_t i = 0; i < record->facts->state_count; i++) {
         struct cm_span span = record->facts->state[i];
         const void *pair[] = {function, span.address};
@@ -287,11 +343,32 @@ static void index_signatures(struct loader *loader, const struct cm_harness *har
     }
 }
 
+static void add_deeds(struct loader *loader)
+{
+    struct cm_program *program = loader->program;
+    struct cm_deed_reader reader = {program, resolve_call, .context = loader};
+    for (uint32_t i = 0; i < program->function_count; i++) {
+        const struct cm_facts *facts = loader->groups[i]->best->facts;
+        program->functions[i].first_deed = program->deed_count;
+        program->functions[i].deed_count = facts->effects->count;
+        cm_deeds_add(&reader, facts->unit, facts->effects);
+    }
+    for (uint32_t i = 0; i < program->unit_count; i++)
+        cm_deeds_add(&reader, program->units[i], program->units[i]->effects);
+    cm_deed_reader_release(&reader);
+}
+
 static void release_loader(struct loader *loader)
 {
-    struct cm_map *maps[] = {&loader->units,  &loader->files,   &loader->signatures,
-                             &loader->locals, &loader->globals, &loader->places,
-                             &loader->state};
+    struct cm_map *maps[] = {&loader->units,
+                             &loader->files,
+                             &loader->signatures,
+                             &loader->locals,
+                             &loader->globals,
+                             &loader->places,
+                             &loader->state,
+                             &loader->digests.variables,
+                             &loader->digests.functions};
     for (size_t i = 0; i < CM_COUNT(maps); i++)
         cm_map_release(maps[i]);
     for (uint32_t i = 0; i < loader->program->function_count; i++)
@@ -306,14 +383,15 @@ static void join_records(struct cm_program *program)
     struct loader loader = {.program = program,
                             .record_groups = CM_NEW(struct group *, program->record_count)};
     index_signatures(&loader, program->harness);
-    for (uint32_t i = 0; i < program->record_count; i++)
-        loader.record_groups[i] = add_record(&loader, program->records[i]);
+    add_records(&loader);
     make_room(&loader);
     for (uint32_t i = 0; i < program->function_count; i++)
         add_function(&loader, loader.groups[i]);
     for (uint32_t i = 0; i < program->record_count; i++)
         if (loader.record_groups[i])
             attach_record(&loader, program->records[i], loader.record_groups[i]->number);
+    add_deeds(&loader);
+    program->startup_digest = cm_digest_startup(&loader.digests);
     release_loader(&loader);
 }
 
@@ -343,6 +421,7 @@ struct cm_program *cm_program_load(const struct cm_harness *harness)
     cm_records_find(program);
     join_records(program);
     cm_keys_assign(program);
+    cm_casts_apply(program);
     cm_entries_choose(program);
     return program;
 }

@@ -12,11 +12,8 @@ const struct cm_plain_member cm_plain_harness[] = {
 };
 
 const struct cm_plain_member cm_plain_unit[] = {
-    {STRING(cm_unit, id)},
-    {STRING(cm_unit, directory)},
-    {STRING(cm_unit, source)},
-    {STRING(cm_unit, language)},
-    {0},
+    {STRING(cm_unit, id)},       {STRING(cm_unit, directory)},   {STRING(cm_unit, source)},
+    {STRING(cm_unit, language)}, {NUMBER(cm_unit, float_modes)}, {0},
 };
 
 const struct cm_plain_member cm_plain_file[] = {
@@ -32,6 +29,8 @@ const struct cm_plain_member cm_plain_function[] = {
     {STRING(cm_function, file)},
     {NUMBER(cm_function, line)},
     {NUMBER(cm_function, flags)},
+    {NUMBER(cm_function, digest)},
+    {NUMBER(cm_function, code_digest)},
     {STRING(cm_function, obstacle)},
     {NUMBER(cm_function, is_default_entry)},
     {NUMBER(cm_function, is_left_out)},
@@ -56,10 +55,9 @@ const struct cm_plain_member cm_plain_signature[] = {
 };
 
 const struct cm_plain_member cm_plain_type[] = {
-    {NUMBER(cm_type, kind)},      {NUMBER(cm_type, flags)},
-    {STRING(cm_type, name)},      {NUMBER(cm_type, size)},
-    {NUMBER(cm_type, alignment)}, {NUMBER(cm_type, width)},
-    {NUMBER(cm_type, count)},     {0},
+    {NUMBER(cm_type, kind)},  {NUMBER(cm_type, flags)},     {STRING(cm_type, name)},
+    {NUMBER(cm_type, size)},  {NUMBER(cm_type, alignment)}, {NUMBER(cm_type, width)},
+    {NUMBER(cm_type, count)}, {NUMBER(cm_type, object)},    {0},
 };
 
 const struct cm_plain_member cm_plain_field[] = {
@@ -76,14 +74,27 @@ const struct cm_plain_member cm_plain_enumerator[] = {
     {0},
 };
 
+const struct cm_plain_member cm_plain_channel[] = {
+    {NUMBER(cm_channel, parameter)},
+    {NUMBER(cm_channel, values)},
+    {NUMBER(cm_channel, count)},
+    {NUMBER(cm_channel, through)},
+    {0},
+};
+
+const struct cm_plain_member cm_plain_global[] = {
+    {STRING(cm_global, name)},
+    {STRING(cm_global, symbol)},
+    {NUMBER(cm_global, is_constant)},
+    {0},
+};
+
 const struct cm_plain_member cm_plain_site[] = {
-    {NUMBER(cm_site, kind)},       {NUMBER(cm_site, operands)},
-    {NUMBER(cm_site, predicate)},  {NUMBER(cm_site, flags)},
-    {NUMBER(cm_site, width)},      {NUMBER(cm_site, file)},
-    {NUMBER(cm_site, line)},       {NUMBER(cm_site, column)},
-    {NUMBER(cm_site, first_side)}, {NUMBER(cm_site, side_count)},
-    {NUMBER(cm_site, first_case)}, {NUMBER(cm_site, case_count)},
-    {NUMBER(cm_site, callee)},     {0},
+    {NUMBER(cm_site, kind)},       {NUMBER(cm_site, operands)},   {NUMBER(cm_site, predicate)},
+    {NUMBER(cm_site, flags)},      {NUMBER(cm_site, width)},      {NUMBER(cm_site, file)},
+    {NUMBER(cm_site, line)},       {NUMBER(cm_site, column)},     {NUMBER(cm_site, first_side)},
+    {NUMBER(cm_site, side_count)}, {NUMBER(cm_site, first_case)}, {NUMBER(cm_site, case_count)},
+    {NUMBER(cm_site, callee)},     {NUMBER(cm_site, onward)},     {0},
 };
 
 const struct cm_plain_member cm_plain_side[] = {

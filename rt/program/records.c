@@ -3,8 +3,8 @@
  * outlives stripping. If that file cannot be read, all of the module's data is searched instead. */
 #include "rt/program/records.h"
 
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/memory.h"
 
 #include <fcntl.h>
 #include <link.h>

@@ -63,3 +63,10 @@ struct cm_figure cm_figure_count(uint64_t count, const char *noun)
              count == 1 ? "" : plural);
     return figure;
 }
+
+struct cm_figure cm_figure_digest(uint64_t digest)
+{
+    struct cm_figure figure;
+    snprintf(figure.text, sizeof figure.text, "%016" PRIx64, digest);
+    return figure;
+}

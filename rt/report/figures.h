@@ -2,7 +2,7 @@
 #ifndef CM_REPORT_FIGURES_H
 #define CM_REPORT_FIGURES_H
 
-#include "rt/base/text.h"
+#include "rt/common/text.h"
 
 #include <stdint.h>
 
@@ -21,5 +21,7 @@ struct cm_figure cm_figure_rounded(double count);
 struct cm_figure cm_figure_percent(uint64_t part, uint64_t whole);
 /* "1 input", "2 inputs", "3 branches". */
 struct cm_figure cm_figure_count(uint64_t count, const char *noun);
+/* Sixteen hexadecimal digits, as JSON has no number that holds them all. */
+struct cm_figure cm_figure_digest(uint64_t digest);
 
 #endif

@@ -1,6 +1,6 @@
 #include "rt/report/progress.h"
 
-#include "rt/options/terminal.h"
+#include "rt/common/terminal.h"
 #include "rt/report/figures.h"
 
 #include <inttypes.h>
@@ -16,10 +16,10 @@
 
 #define ERASE_TO_END "\033[K"
 
-struct cm_meter cm_meter_new(bool is_quiet)
+struct cm_search_meter cm_meter_new(bool is_quiet)
 {
     bool is_live = cm_is_terminal(STDERR_FILENO);
-    return (struct cm_meter){
+    return (struct cm_search_meter){
         .is_quiet = is_quiet,
         .is_live = is_live,
         .due = is_live ? LIVE_PERIOD : FIRST_PLAIN_PERIOD,
@@ -40,7 +40,7 @@ static void describe(const struct cm_results *results, uint64_t calls_under_way,
 }
 
 /* A line that wraps cannot be written over. */
-static void show_live(struct cm_meter *meter, struct cm_text *line)
+static void show_live(struct cm_search_meter *meter, struct cm_text *line)
 {
     size_t width = cm_terminal_width(STDERR_FILENO);
     if (width > 0)
@@ -50,7 +50,7 @@ static void show_live(struct cm_meter *meter, struct cm_text *line)
     meter->is_showing = true;
 }
 
-void cm_meter_update(struct cm_meter *meter, const struct cm_results *results,
+void cm_meter_update(struct cm_search_meter *meter, const struct cm_results *results,
                      uint64_t calls_under_way)
 {
     double now = results->seconds;
@@ -68,7 +68,7 @@ void cm_meter_update(struct cm_meter *meter, const struct cm_results *results,
     cm_text_release(&line);
 }
 
-void cm_meter_clear(struct cm_meter *meter)
+void cm_meter_clear(struct cm_search_meter *meter)
 {
     if (meter->is_showing) {
         fputs("\r" ERASE_TO_END, stderr);

@@ -1,19 +1,16 @@
 #include "rt/search/job.h"
 
-#include "rt/base/clock.h"
-#include "rt/base/memory.h"
-#include "rt/search/space/layout.h"
+#include "rt/common/clock.h"
+#include "rt/common/memory.h"
+#include "rt/program/effects.h"
+#include "rt/search/scenario/recipes.h"
 
 static void add_goals(struct cm_job *job, const struct cm_function *function)
 {
-    for (uint32_t i = 0; i < function->side_count; i++) {
-        uint32_t side = function->first_side + i;
-        uint8_t kind = cm_site_of(job->program, side)->kind;
-        if (kind != CM_SITE_BRANCH && kind != CM_SITE_SWITCH && kind != CM_SITE_FLAG)
-            continue;
-        CM_APPEND(job->goal_sides, job->goal_count, side);
-        job->goal_numbers[side] = job->goal_count;
-    }
+    uint32_t first = job->goals.count;
+    cm_goals_list(job->program, function, job->criterion, &job->goals);
+    for (uint32_t i = job->goals.count; i-- > first;)
+        job->first_goals[job->goals.items[i].site] = i + 1;
 }
 
 static bool is_listed(const struct cm_job *job, uint32_t function)
@@ -22,6 +19,14 @@ static bool is_listed(const struct cm_job *job, uint32_t function)
         if (job->functions[i] == function)
             return true;
     return false;
+}
+
+static void add_function(struct cm_job *job, uint32_t function)
+{
+    if (is_listed(job, function))
+        return;
+    CM_APPEND(job->functions, job->function_count, function);
+    add_goals(job, &job->program->functions[function]);
 }
 
 /* Nearest first, and only so many that a search does not grow with the program. */
@@ -33,22 +38,90 @@ static void add_other_callees(struct cm_job *job)
         const struct cm_function *caller = &program->functions[job->functions[i]];
         for (uint32_t j = 0; j < caller->site_count && job->function_count < most; j++) {
             uint32_t callee = program->sites[caller->first_site + j].callee;
-            if (callee != CM_NONE && !is_listed(job, callee)) {
-                CM_APPEND(job->functions, job->function_count, callee);
-                add_goals(job, &program->functions[callee]);
-            }
+            if (callee != CM_NONE)
+                add_function(job, callee);
         }
     }
 }
 
-static void list_goals(struct cm_job *job)
+static void add_way_from_caller(struct cm_job *job)
 {
-    job->functions = cm_program_reach(job->program, job->entry, true, &job->function_count);
-    job->goal_numbers = CM_NEW(uint32_t, job->program->side_count);
-    for (size_t i = 0; i < job->function_count; i++)
-        add_goals(job, &job->program->functions[job->functions[i]]);
-    job->own_goal_count = job->goal_count;
-    add_other_callees(job);
+    const struct cm_program *program = job->program;
+    size_t caller_count, callee_count;
+    struct cm_caller *callers =
+        cm_effects_callers(program, job->functions[0], CM_NEAREST_CALLERS, &caller_count);
+    uint32_t *callees = cm_effects_reach(program, job->shape.called, &callee_count);
+    for (size_t i = 0; i < callee_count; i++)
+        for (size_t j = 0; j < caller_count; j++)
+            if (callees[i] == callers[j].function)
+                add_function(job, callees[i]);
+    cm_release(callers);
+    cm_release(callees);
+}
+
+static void add_steps(struct cm_job *job, bool are_constructors)
+{
+    const struct cm_input *layout = &job->shape.layout;
+    for (const struct cm_block *call = layout->blocks; call < layout->blocks + layout->block_count;
+         call++) {
+        size_t count;
+        if (call->role != CM_BLOCK_CALL || !call->function ||
+            (job->shape.constructors >> call->step & 1) != are_constructors)
+            continue;
+        uint32_t *functions = cm_program_reach(job->program, call->function, &count);
+        for (size_t i = 0; i < count && i < CM_STEP_CALLEES; i++)
+            add_function(job, functions[i]);
+        cm_release(functions);
+    }
+}
+
+static bool leads_to_marked(const struct cm_program *program, struct cm_side from,
+                            const bool *marks)
+{
+    for (uint32_t i = 0; i < from.next_count; i++)
+        if (program->nexts[from.first_next + i] != CM_NONE &&
+            marks[program->nexts[from.first_next + i]])
+            return true;
+    return false;
+}
+
+/* Marks the sites from which a marked one can be reached. Returns whether there were any. */
+static bool mark_earlier_sites(const struct cm_job *job, bool *marks)
+{
+    const struct cm_program *program = job->program;
+    bool has_changed = false;
+    for (size_t i = job->own_function_count; i-- > 0;) {
+        const struct cm_function *function = &program->functions[job->functions[i]];
+        for (uint32_t side = function->first_side + function->side_count;
+             side-- > function->first_side;) {
+            uint32_t site = program->side_site[side], callee = program->sites[site].callee;
+            if (!marks[site] &&
+                (leads_to_marked(program, program->sides[side], marks) ||
+                 (callee != CM_NONE &&
+                  leads_to_marked(program, program->functions[callee].start, marks))))
+                has_changed = marks[site] = true;
+        }
+    }
+    return has_changed;
+}
+
+/* A new shape has yet to find its own way past the goals that are met. */
+static void demote_met_goals(struct cm_job *job, const enum cm_goal_status *statuses)
+{
+    bool *marks = CM_NEW(bool, job->program->site_count), has_met = false;
+    for (uint32_t i = 0; i < job->own_goal_count; i++) {
+        has_met |= statuses[i] == CM_GOAL_MET;
+        marks[job->goals.items[i].site] |= cm_is_wanted(job, i) && statuses[i] != CM_GOAL_MET;
+    }
+    while (has_met && mark_earlier_sites(job, marks))
+        continue;
+    for (uint32_t i = 0; has_met && i < job->own_goal_count; i++) {
+        struct cm_goal *goal = &job->goals.items[i];
+        goal->is_reported &= statuses[i] != CM_GOAL_MET;
+        job->is_idle[i] = statuses[i] == CM_GOAL_MET &&
+                          !leads_to_marked(job->program, job->program->sides[goal->side], marks);
+    }
+    cm_release(marks);
 }
 
 static void *carve(char **room, size_t size)
@@ -58,50 +131,78 @@ static void *carve(char **room, size_t size)
     return part;
 }
 
-/* One mapping, of which only the pages that are used take memory. */
-static void share(struct cm_job *job)
+static void list_own_goals(struct cm_job *job)
 {
-    size_t sides = job->program->side_count, tags = 2 * (size_t)job->program->site_count + 1;
-    size_t efforts = job->goal_count * sizeof *job->efforts;
-    char *room = cm_allocate_shared(2 * (size_t)CM_PACKED_ROOM + sizeof *job->ledger + efforts +
-                                    2 * sides + tags + 1024);
-    job->current = carve(&room, CM_PACKED_ROOM);
-    job->ledger = carve(&room, sizeof *job->ledger);
-    job->efforts = carve(&room, efforts);
-    job->side_states = carve(&room, sides);
-    job->given_up = carve(&room, sides);
-    job->suspected = carve(&room, tags);
-    job->packed = carve(&room, CM_PACKED_ROOM);
+    job->first_goals = CM_NEW(uint32_t, job->program->site_count);
+    for (size_t i = 0; i < job->function_count; i++)
+        add_goals(job, &job->program->functions[job->functions[i]]);
+    job->own_goal_count = job->goals.count;
 }
 
-struct cm_job cm_job_new(const struct cm_program *program, const struct cm_function *entry,
-                         const struct cm_search_options *options, struct cm_progress *progress)
+/* Of a mapping, only the pages that are used take memory. */
+void cm_job_prepare_base(struct cm_job *base)
 {
-    struct cm_job job = {program, entry, options, progress,
-                         .deadline =
-                             options->seconds > 0 ? cm_now() + options->seconds : CM_INFINITY};
-    list_goals(&job);
-    share(&job);
-    job.layout = cm_layout_new(entry->signature->parameters);
-    job.leads = CM_NEW(struct cm_legacy, job.goal_count);
-    job.ledger->probe_limit = CM_FIRST_PROBE_LIMIT;
-    progress->calls = 0;
+    size_t sides = base->program->side_count;
+    base->functions = base->criterion == CM_FOR_HAZARDS
+                          ? cm_effects_reach(base->program, base->entry, &base->function_count)
+                          : cm_program_goals(base->program, base->entry, base->options->scope,
+                                             &base->function_count);
+    base->own_function_count = base->function_count;
+    list_own_goals(base);
+    char *room = cm_allocate_shared(2 * (size_t)CM_PACKED_ROOM + 2 * sides + 1024);
+    base->current = carve(&room, CM_PACKED_ROOM);
+    base->side_states = carve(&room, sides);
+    base->given_up = carve(&room, sides);
+    base->packed = carve(&room, CM_PACKED_ROOM);
+}
+
+struct cm_job *cm_job_new(const struct cm_job *base, struct cm_shape shape,
+                          const enum cm_goal_status *statuses)
+{
+    struct cm_job *job = cm_duplicate(base, sizeof *base);
+    job->shape = shape;
+    job->functions = cm_duplicate(base->functions, base->function_count * sizeof *base->functions);
+    job->goals = (struct cm_goal_list){0};
+    list_own_goals(job);
+    job->is_idle = CM_NEW(bool, job->own_goal_count);
+    demote_met_goals(job, statuses);
+    if (!cm_job_is_direct(job))
+        add_way_from_caller(job);
+    add_steps(job, true);
+    job->near_goal_count = job->goals.count;
+    add_steps(job, false);
+    add_other_callees(job);
+
+    size_t efforts = job->goals.count * sizeof *job->efforts;
+    char *room = cm_allocate_shared(sizeof *job->shared + efforts + 128);
+    job->shared = carve(&room, sizeof *job->shared);
+    job->efforts = carve(&room, efforts);
+    job->leads = CM_NEW(struct cm_seed, job->goals.count);
+    job->shared->probe_limit = shape.is_plain ? CM_FIRST_PROBE_LIMIT : CM_SCENE_PROBE_LIMIT;
     return job;
 }
 
 bool cm_job_is_complete(const struct cm_job *job)
 {
-    for (uint32_t i = 0; i < job->own_goal_count; i++) {
-        uint32_t side = job->goal_sides[i];
-        if (cm_is_counted(job, side) && !(job->side_states[side] & CM_SIDE_COVERED))
+    for (uint32_t i = 0; i < job->own_goal_count; i++)
+        if (cm_is_wanted(job, i) && job->efforts[i].status != CM_GOAL_MET)
             return false;
-    }
-    return job->ledger->has_input;
+    return job->shared->has_input;
+}
+
+void cm_job_add_cutoff(struct cm_job *job, struct cm_cutoff cutoff)
+{
+    struct cm_shared *shared = job->shared;
+    if (shared->cutoff_count >= CM_MOST_CUTOFFS)
+        return;
+    for (uint32_t i = 0; i < shared->cutoff_count; i++)
+        if (shared->cutoffs[i].side == cutoff.side)
+            return;
+    shared->cutoffs[shared->cutoff_count++] = cutoff;
 }
 
 bool cm_job_is_out_of_budget(const struct cm_job *job)
 {
-    return job->progress->stop ||
-           (job->options->calls && job->progress->calls >= job->options->calls) ||
+    return job->progress->stop || (job->last_call && job->progress->calls >= job->last_call) ||
            (job->options->seconds > 0 && cm_now() >= job->deadline);
 }

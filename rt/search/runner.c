@@ -1,10 +1,15 @@
 #include "rt/search/runner.h"
 
-#include "rt/base/clock.h"
-#include "rt/base/hash.h"
-#include "rt/base/memory.h"
+#include "rt/common/clock.h"
+#include "rt/common/hash.h"
+#include "rt/common/memory.h"
+#include "rt/exec/heap.h"
+#include "rt/exec/tape.h"
+#include "rt/exec/watch.h"
 #include "rt/exec/worker.h"
-#include "rt/search/space/layout.h"
+#include "rt/goal/hazard.h"
+#include "rt/program/effects.h"
+#include "rt/search/cutoff.h"
 
 static struct cm_runner the_runner;
 
@@ -21,16 +26,30 @@ static void add_state(struct cm_runner *runner, struct cm_span span, size_t *roo
     }
 }
 
+static void add_state_of_block(struct cm_runner *runner, const struct cm_block *block, size_t *room)
+{
+    const struct cm_job *job = runner->job;
+    size_t count = 0;
+    if (block->role == CM_BLOCK_GLOBAL)
+        add_state(runner, (struct cm_span){block->global->address, block->element->size}, room);
+    if (block->role != CM_BLOCK_CALL && !block->function)
+        return;
+    uint32_t *functions = cm_effects_reach(job->program, cm_called_by(block, job->entry), &count);
+    for (size_t i = 0; i < count; i++)
+        for (uint32_t j = 0; j < job->program->functions[functions[i]].state_count; j++)
+            add_state(runner, job->program->functions[functions[i]].state[j], room);
+    cm_release(functions);
+}
+
+/* A scenario is about its state, and so cannot do without a reset. */
 static void save_state(struct cm_runner *runner)
 {
     const struct cm_job *job = runner->job;
-    size_t count, total = 0, room = CM_LARGE_STATE;
-    uint32_t *functions = cm_program_reach(job->program, job->entry, false, &count);
-    for (size_t i = 0; i < count; i++)
-        for (uint32_t j = 0; j < job->program->functions[functions[i]].state_count; j++)
-            add_state(runner, job->program->functions[functions[i]].state[j], &room);
-    cm_release(functions);
-    if (CM_LARGE_STATE - room > CM_SMALL_STATE && !job->ledger->resets_large_state)
+    size_t total = 0, room = CM_LARGE_STATE;
+    for (uint32_t i = 0; i < job->shape.layout.block_count; i++)
+        add_state_of_block(runner, &job->shape.layout.blocks[i], &room);
+    if (CM_LARGE_STATE - room > CM_SMALL_STATE && !job->shared->resets_large_state &&
+        job->shape.is_plain)
         runner->state_count = 0;
     for (size_t i = 0; i < runner->state_count; i++) {
         runner->fresh_state = cm_resize(runner->fresh_state, total + runner->state[i].size, 1);
@@ -47,6 +66,43 @@ static void reset_state(const struct cm_runner *runner)
         memcpy(runner->state[i].address, fresh, runner->state[i].size);
 }
 
+/* ---- Loop counts ---- */
+
+static void find_loop_counts(struct cm_runner *runner)
+{
+    const struct cm_shared *shared = runner->job->shared;
+    const struct cm_space *space = runner->space;
+    while (runner->loop_count_count < shared->loop_count_count &&
+           runner->loop_count_count < CM_MOST_LOOP_COUNTS) {
+        const struct cm_loop_count *count = &shared->loop_counts[runner->loop_count_count];
+        const struct cm_variable *found = space->variables;
+        for (uint32_t i = 0; i < space->variable_count; i++)
+            if (space->variables[i].block == count->block &&
+                space->variables[i].offset - space->offsets[count->block] == count->offset)
+                found = &space->variables[i];
+        runner->loop_counts[runner->loop_count_count++] = found;
+    }
+}
+
+void cm_runner_add_loop_count(struct cm_runner *runner, const struct cm_variable *variable,
+                              double limit)
+{
+    struct cm_shared *shared = runner->job->shared;
+    if (shared->loop_count_count < CM_MOST_LOOP_COUNTS)
+        shared->loop_counts[shared->loop_count_count++] = (struct cm_loop_count){
+            variable->block, variable->offset - runner->space->offsets[variable->block], limit};
+    find_loop_counts(runner);
+}
+
+bool cm_runner_has_huge_count(const struct cm_runner *runner, const unsigned char *point)
+{
+    for (uint32_t i = 0; i < runner->loop_count_count; i++)
+        if (cm_abs(cm_get_real(runner->loop_counts[i], point)) >=
+            runner->job->shared->loop_counts[i].limit)
+            return true;
+    return false;
+}
+
 /* ---- Calls ---- */
 
 static void *allocate_result(const struct cm_type *type)
@@ -56,78 +112,114 @@ static void *allocate_result(const struct cm_type *type)
     return (void *)((room + alignment - 1) / alignment * alignment);
 }
 
+static void set_scene(struct cm_runner *runner)
+{
+    const struct cm_job *job = runner->job;
+    const struct cm_input *layout = &job->shape.layout;
+    runner->is_halted = !cm_place_blocks(layout, runner->ends);
+    runner->view = (struct cm_input){
+        cm_duplicate(layout->blocks, layout->block_count * sizeof *layout->blocks),
+        layout->block_count};
+    for (uint32_t i = 0; i < layout->block_count; i++) {
+        runner->ends[i] +=
+            cm_block_is_placed(&layout->blocks[i]) ? cm_block_size(&layout->blocks[i]) : 0;
+        runner->view.blocks[i].bytes = job->current + job->space.offsets[i];
+    }
+    runner->scene = (struct cm_scene){&runner->view, job->entry, runner->addresses,
+                                      .is_plain = job->shape.is_plain};
+    cm_scene_prepare(&runner->scene, cm_allocate(cm_scene_room(layout, job->entry), 1));
+    runner->call_work += job->shape.is_plain ? 0 : layout->block_count / CM_BLOCKS_PER_WORK;
+}
+
 struct cm_runner *cm_runner_begin(struct cm_job *job)
 {
     struct cm_runner *runner = &the_runner;
-    const uint64_t seeds[] = {job->options->seed, job->ledger->generation};
+    const uint64_t seeds[] = {job->options->seed, job->shared->generation +
+                                                      ((uint64_t)job->shared->shape_number << 32)};
     *runner = (struct cm_runner){
         .job = job,
         .space = &job->space,
         .random = {cm_hash_more(cm_hash(seeds, sizeof seeds), job->entry->symbol,
                                 strlen(job->entry->symbol))},
         .minimize = job->options->local == CM_LOCAL_AVM ? cm_avm : cm_powell,
-        .work = job->ledger->work,
-        .probe_limit = job->ledger->probe_limit,
-        .call = {job->entry, job->current, allocate_result(job->entry->signature->result)},
+        .work = job->shared->work,
+        .probe_limit = job->shared->probe_limit,
+        .call = {job->shape.called, job->current,
+                 allocate_result(job->shape.called->signature->result)},
         .call_work = 1 + job->space.point_size / CM_BYTES_PER_WORK,
-        .next_wear_check = job->ledger->work + CM_WEAR_WORK,
-        .last_call = job->options->calls ? job->options->calls : UINT64_MAX,
+        .next_wear_check = job->shared->work + CM_WEAR_WORK,
+        .last_call = job->last_call ? job->last_call : UINT64_MAX,
     };
-    if (job->layout.block_count > 1)
-        runner->is_halted = !cm_place_blocks(&job->layout, runner->ends);
-    for (uint32_t i = 0; i < job->layout.block_count && runner->ends[i]; i++)
-        runner->ends[i] += cm_block_size(&job->layout.blocks[i]);
+    if (job->shape.layout.block_count > 1 || !job->shape.is_plain || cm_watching.is_on)
+        set_scene(runner);
     save_state(runner);
+    find_loop_counts(runner);
+    cm_cutoffs_install(job);
     runner->resumed = cm_now();
     return runner;
 }
 
 static void pause_clock(struct cm_runner *runner)
 {
-    runner->job->ledger->engine_seconds += cm_now() - runner->resumed;
-    runner->job->ledger->work = runner->work;
+    runner->job->shared->engine_seconds += cm_now() - runner->resumed;
+    runner->job->shared->work = runner->work;
 }
 
 /* A buffer that is shorter than the layout allows still ends at its guard page. */
-static void fill_buffers(struct cm_runner *runner, const unsigned char *point)
+static void place_point(struct cm_runner *runner, const unsigned char *point)
 {
     const struct cm_space *space = runner->space;
-    for (uint32_t i = 0; i < space->layout->block_count; i++) {
-        const struct cm_block *block = &space->layout->blocks[i];
+    struct cm_block *blocks = runner->view.blocks;
+    for (uint32_t i = 0; i < runner->view.block_count; i++) {
+        struct cm_block *block = &blocks[i];
         uint64_t length = cm_point_length(space, point, i);
-        unsigned char *parent = i ? runner->addresses[block->parent] : NULL;
-        runner->addresses[i] = NULL;
-        if (i && (length == CM_NULL_LENGTH || !parent ||
-                  parent + block->offset >= runner->ends[block->parent]))
-            continue;
-        runner->addresses[i] = runner->ends[i] - length * block->element->size;
-        memcpy(runner->addresses[i], point + space->offsets[i], length * block->element->size);
-        if (parent)
-            memcpy(parent + block->offset, &runner->addresses[i], sizeof(void *));
+        bool is_there =
+            length != CM_NULL_LENGTH &&
+            (block->parent == CM_NONE || block->offset < cm_block_size(&blocks[block->parent]));
+        block->length = is_there ? length : 0;
+        runner->addresses[i] =
+            !is_there ? NULL
+                      : runner->ends[i] - (cm_block_is_placed(block) ? cm_block_size(block) : 0);
     }
-    runner->call.arguments = runner->addresses[0];
 }
 
-/* A successor is not free, and code that always leaks would ask for ever. */
-static void renew(struct cm_runner *runner)
+/* A scene that never makes its target's call is of no use. */
+static enum cm_outcome perform(struct cm_runner *runner)
 {
-    struct cm_ledger *ledger = runner->job->ledger;
-    if (!runner->wants_successor && ledger->renewals < CM_RETRIES + runner->work / CM_WEAR_WORK &&
-        ledger->catch_up_work * CM_CATCH_UP_SHARE <= runner->work) {
-        ledger->renewals++;
-        runner->wants_successor = true;
+    struct cm_scene *scene = &runner->scene;
+    place_point(runner, runner->job->current);
+    enum cm_outcome outcome = cm_watch_perform(scene, &runner->call);
+    if (runner->job->criterion == CM_FOR_HAZARDS) {
+        cm_statuses_learn(&cm_watching.log);
+        runner->work += cm_watching.operation_count / CM_OPERATIONS_PER_WORK;
+    }
+    if (scene->is_plain)
+        return outcome;
+    runner->work += cm_heap_traffic() / CM_BYTES_PER_WORK + cm_tapes_traffic() / CM_PROBES_PER_WORK;
+    return outcome == CM_RETURNED && !scene->steps[runner->job->shape.target].calls ? CM_REJECTED
+                                                                                    : outcome;
+}
+
+/* A restart is not free, and code that always leaks would ask for ever. */
+static void restart_if_affordable(struct cm_runner *runner)
+{
+    struct cm_shared *shared = runner->job->shared;
+    if (!runner->wants_restart && shared->restarts < CM_RETRIES + runner->work / CM_WEAR_WORK &&
+        shared->resume_work * CM_RESUME_SHARE <= runner->work) {
+        shared->restarts++;
+        runner->wants_restart = true;
     }
 }
 
 static void check_budget(struct cm_runner *runner)
 {
     runner->next_check = runner->work + CM_CHECK_WORK;
-    runner->job->ledger->work = runner->work;
+    runner->job->shared->work = runner->work;
     runner->is_halted |= cm_job_is_out_of_budget(runner->job);
     if (runner->work >= runner->next_wear_check) {
         runner->next_wear_check = runner->work + CM_WEAR_WORK;
-        if (cm_process_is_worn())
-            renew(runner);
+        if (cm_process_needs_restart())
+            restart_if_affordable(runner);
     }
 }
 
@@ -143,14 +235,16 @@ static void note_overrun(struct cm_runner *runner)
 
 static void account_for_fault(struct cm_runner *runner, enum cm_outcome outcome)
 {
+    runner->was_cut_off = cm_cutoff_has_fired();
     if (outcome == CM_OVERRUN)
         note_overrun(runner);
     if (outcome == CM_REJECTED || (outcome == CM_CUT && !runner->is_too_long))
         return;
     runner->faults++;
-    runner->work += outcome == CM_MEMORY  ? CM_WEAR_WORK
-                    : outcome == CM_ABORT ? CM_ABORT_WORK
-                                          : CM_FAULT_WORK;
+    runner->work += runner->was_cut_off    ? CM_CUTOFF_WORK
+                    : outcome == CM_MEMORY ? CM_WEAR_WORK
+                    : outcome == CM_ABORT  ? CM_ABORT_WORK
+                                           : CM_FAULT_WORK;
 }
 
 enum cm_outcome cm_run(struct cm_runner *runner, const struct cm_observer *observer,
@@ -158,20 +252,18 @@ enum cm_outcome cm_run(struct cm_runner *runner, const struct cm_observer *obser
 {
     struct cm_job *job = runner->job;
     runner->probes = 0;
-    runner->place = 0;
-    runner->is_too_long = false;
+    runner->last_count = 0;
+    runner->is_too_long = runner->was_cut_off = runner->has_huge_count = false;
     if (runner->is_halted) {
         runner->call.distance = CM_INFINITY;
         return CM_CUT;
     }
     cm_point_copy(runner->space, job->current, point);
-    if (runner->ends[0])
-        fill_buffers(runner, point);
     if (runner->state_count)
         reset_state(runner);
     runner->is_halted = ++job->progress->calls >= runner->last_call;
     cm_trace_observe(observer);
-    enum cm_outcome outcome = cm_call(&runner->call);
+    enum cm_outcome outcome = runner->view.blocks ? perform(runner) : cm_call(&runner->call);
     if (outcome != CM_RETURNED)
         account_for_fault(runner, outcome);
     runner->work += runner->call_work + runner->probes / CM_PROBES_PER_WORK;
@@ -180,22 +272,30 @@ enum cm_outcome cm_run(struct cm_runner *runner, const struct cm_observer *obser
     return outcome;
 }
 
+/* The lowest side stands for the loop, wherever in it the count ran out. */
+static uint32_t side_of_loop(const struct cm_program *program, const struct cm_event *events,
+                             size_t count)
+{
+    const struct cm_event *lowest = events;
+    for (size_t i = 1; i < count; i++)
+        lowest = events[i].tag < lowest->tag ? &events[i] : lowest;
+    return cm_side_taken(program, lowest->tag, lowest->left);
+}
+
+/* A huge count is not waited for, unless a call as long has been seen to end. Nor is a loop that
+ * has hung once and has never ended. */
 void cm_runner_check_length(struct cm_runner *runner, const struct cm_event *events, size_t count)
 {
     const struct cm_job *job = runner->job;
-    uint32_t lowest = events[0].tag;
-    if (runner->probes < runner->probe_limit) {
-        /* A loop that has hung once and has never ended is not worth waiting for. */
-        uint32_t side = cm_side_taken(job->program, lowest, events[0].left);
-        if (job->side_states[side] != CM_SIDE_FATAL)
-            return;
-    } else {
-        runner->has_cut_calls |= runner->job->ledger->probe_limit < CM_STALL_PROBE_LIMIT;
-    }
-    /* The lowest tag stands for the loop, wherever in it the count ran out. */
-    for (size_t i = 1; i < count; i++)
-        lowest = events[i].tag < lowest ? events[i].tag : lowest;
-    runner->place = lowest + 1;
+    runner->has_huge_count = runner->probe_limit <= CM_STALL_PROBE_LIMIT &&
+                             cm_runner_has_huge_count(runner, job->current);
+    if (!runner->has_huge_count && runner->probes >= runner->probe_limit)
+        runner->has_cut_calls |= job->shared->probe_limit < CM_STALL_PROBE_LIMIT;
+    else if (!runner->has_huge_count &&
+             job->side_states[cm_side_taken(job->program, events->tag, events->left)] !=
+                 CM_SIDE_FATAL)
+        return;
+    runner->loop = side_of_loop(job->program, events, count);
     runner->is_too_long = true;
     cm_leave(CM_CUT);
 }
@@ -205,26 +305,18 @@ bool cm_runner_allow_longer_calls(struct cm_runner *runner)
     if (!runner->has_cut_calls)
         return false;
     runner->has_cut_calls = false;
-    runner->job->ledger->probe_limit *= 8;
+    runner->job->shared->probe_limit *= 8;
     return true;
-}
-
-bool cm_runner_keep_out(const struct cm_event *event)
-{
-    const struct cm_job *job = the_runner.job;
-    if (job->side_states[cm_side_taken(job->program, event->tag, event->left)] & CM_SIDE_BARRED)
-        cm_leave(CM_CUT);
-    return event->tag & 1;
 }
 
 /* ---- The line to the session ---- */
 
-static void ask(struct cm_runner *runner, enum cm_request request, struct cm_text *packed)
+static void ask(struct cm_runner *runner, enum cm_engine_request request, struct cm_text *packed)
 {
     struct cm_job *job = runner->job;
     memcpy(job->packed, packed->bytes, packed->size);
-    job->ledger->packed_size = packed->size;
-    job->ledger->request = request;
+    job->shared->packed_size = packed->size;
+    job->shared->request = request;
     runner->work += packed->size / CM_BYTES_PER_WORK * 4;
     cm_text_truncate(packed, 0);
     pause_clock(runner);
@@ -239,13 +331,15 @@ static void pack(const struct cm_runner *runner, const unsigned char *point, str
     cm_input_release(&input);
 }
 
-void cm_runner_propose(struct cm_runner *runner, const unsigned char *point)
+void cm_runner_propose(struct cm_runner *runner, const unsigned char *point, bool expects_return)
 {
+    runner->job->shared->expects_return = expects_return;
     struct cm_text packed = {0};
     pack(runner, point, &packed);
     ask(runner, CM_REQUEST_TRIAL, &packed);
     cm_text_release(&packed);
-    runner->work += CM_FORK_WORK + runner->job->ledger->probes / CM_PROBES_PER_WORK;
+    cm_cutoffs_install(runner->job);
+    runner->work += CM_FORK_WORK + runner->job->shared->probes / CM_PROBES_PER_WORK;
 }
 
 static void flush_leads(struct cm_runner *runner)
@@ -254,10 +348,10 @@ static void flush_leads(struct cm_runner *runner)
         ask(runner, CM_REQUEST_LEADS, &runner->leads);
 }
 
-void cm_runner_send_lead(struct cm_runner *runner, const unsigned char *point,
+void cm_runner_send_lead(struct cm_runner *runner, uint32_t goal, const unsigned char *point,
                          const struct cm_closest *closest, uint64_t probes)
 {
-    struct cm_lead_header header = {*closest, probes, 0};
+    struct cm_lead_header header = {*closest, probes, 0, goal};
     size_t at = runner->leads.size;
     cm_text_add(&runner->leads, &header, sizeof header);
     pack(runner, point, &runner->leads);
@@ -271,55 +365,111 @@ void cm_runner_end(struct cm_runner *runner)
 {
     flush_leads(runner);
     pause_clock(runner);
-    runner->job->ledger->is_finished = !runner->wants_successor;
+    runner->job->shared->is_finished = !runner->wants_restart;
 }
 
 /* ---- Calls that went wrong ---- */
 
-void cm_runner_note_fault(struct cm_runner *runner, enum cm_outcome outcome,
-                          const unsigned char *point)
+struct cm_fault cm_runner_fault(const struct cm_runner *runner, enum cm_outcome outcome)
 {
+    const struct cm_job *job = runner->job;
     if (runner->is_too_long)
-        outcome = CM_HANG;
-    uint8_t *suspected = &runner->job->suspected[runner->place];
-    if (!cm_is_finding(outcome) || *suspected & 1 << outcome ||
-        runner->suspect_count == CM_COUNT(runner->suspects))
-        return;
-    *suspected |= 1 << outcome;
-    runner->suspects[runner->suspect_count++] = (struct cm_suspect){
-        cm_duplicate(point, runner->space->point_size), outcome, runner->place, runner->probes};
+        return (struct cm_fault){CM_HANG, {runner->loop, CM_NONE}};
+    bool has_stopped = outcome == CM_ABORT || outcome == CM_EXIT;
+    uint32_t tail[CM_TAIL_SIZE];
+    size_t most = has_stopped ? CM_TAIL_SIZE : 1;
+    size_t count = runner->last_count < most ? runner->last_count : most;
+    const struct cm_event *events = runner->last_events + runner->last_count - count;
+    for (size_t i = 0; i < count; i++)
+        tail[i] = cm_side_taken(job->program, events[i].tag, events[i].left);
+    const struct cm_function *called =
+        runner->view.blocks ? runner->scene.steps[runner->scene.current].function : job->entry;
+    if (has_stopped)
+        return (struct cm_fault){outcome, cm_graph_stop(job->graph, called, tail, count)};
+    return (struct cm_fault){outcome, {count ? tail[0] : CM_NONE, CM_NONE}};
 }
 
-/* Another call that ends there may still be a finding. */
-static void allow_retry(struct cm_runner *runner, const struct cm_suspect *suspect)
+static struct cm_fault *known_fault(struct cm_shared *shared, struct cm_fault fault)
 {
-    if (runner->job->ledger->retries < CM_RETRIES) {
-        runner->job->ledger->retries++;
-        runner->job->suspected[suspect->place] &= ~(1 << suspect->outcome);
+    for (uint32_t i = 0; i < shared->fault_count && i < CM_MOST_FAULTS; i++)
+        if (cm_is_same_fault(shared->faults[i], fault))
+            return &shared->faults[i];
+    return NULL;
+}
+
+static void cut_off_dead_end(struct cm_job *job, struct cm_fault fault)
+{
+    if ((fault.outcome == CM_ABORT || fault.outcome == CM_EXIT) && fault.place.side != CM_NONE &&
+        job->graph->is_dead_end[fault.place.side]) {
+        cm_job_add_cutoff(job, (struct cm_cutoff){fault.place.side, fault.outcome});
+        cm_cutoffs_install(job);
     }
 }
 
-void cm_runner_acquit(struct cm_runner *runner, unsigned number)
+/* Another entry's finding needs a trial only if it would be costly to meet again. */
+static bool needs_trial(const struct cm_runner *runner, struct cm_fault fault)
 {
-    allow_retry(runner, &runner->suspects[number]);
-    cm_release(runner->suspects[number].point);
-    runner->suspects[number] = runner->suspects[--runner->suspect_count];
+    const struct cm_job *job = runner->job;
+    if (job->criterion != CM_FOR_BRANCHES)
+        return fault.outcome == CM_MEMORY || fault.outcome == CM_HANG;
+    return fault.outcome == CM_MEMORY ||
+           cm_job_owns_fault(job, fault.place.side, runner->scene.current == job->shape.target);
 }
 
-void cm_runner_tidy(struct cm_runner *runner)
+void cm_runner_note_fault(struct cm_runner *runner, enum cm_outcome outcome,
+                          const unsigned char *point)
 {
-    const struct cm_ledger *ledger = runner->job->ledger;
-    while (runner->suspect_count && !runner->job->progress->stop) {
-        struct cm_suspect *suspect = &runner->suspects[--runner->suspect_count];
-        cm_runner_propose(runner, suspect->point);
-        /* A successor has the memory back. */
-        runner->wants_successor |= ledger->outcome == CM_MEMORY;
-        if (!cm_is_finding(ledger->outcome))
-            allow_retry(runner, suspect);
+    struct cm_shared *shared = runner->job->shared;
+    if (runner->has_huge_count || (!runner->is_too_long && !cm_is_finding(outcome)))
+        return;
+    struct cm_fault fault = cm_runner_fault(runner, outcome);
+    if (!runner->was_cut_off)
+        cut_off_dead_end(runner->job, fault);
+    if (!needs_trial(runner, fault) || shared->fault_count >= CM_MOST_FAULTS ||
+        runner->pending_count == CM_COUNT(runner->pending) || known_fault(shared, fault))
+        return;
+    shared->faults[shared->fault_count++] = fault;
+    runner->pending[runner->pending_count++] = (struct cm_pending_fault){
+        cm_duplicate(point, runner->space->point_size), fault, runner->probes};
+}
+
+/* Another call that ends there may still be a finding. */
+static void allow_retry(struct cm_runner *runner, const struct cm_pending_fault *pending)
+{
+    struct cm_shared *shared = runner->job->shared;
+    struct cm_fault *known = known_fault(shared, pending->fault);
+    if (known && shared->retries < CM_RETRIES) {
+        shared->retries++;
+        *known = shared->faults[--shared->fault_count];
+    }
+}
+
+void cm_runner_drop_fault(struct cm_runner *runner, unsigned number)
+{
+    allow_retry(runner, &runner->pending[number]);
+    cm_release(runner->pending[number].point);
+    runner->pending[number] = runner->pending[--runner->pending_count];
+}
+
+void cm_runner_confirm_faults(struct cm_runner *runner)
+{
+    const struct cm_shared *shared = runner->job->shared;
+    while (runner->pending_count && !runner->job->progress->stop) {
+        struct cm_pending_fault *fault = &runner->pending[--runner->pending_count];
+        /* A later round only wanted to learn its loop count. */
+        if (runner->job->criterion != CM_FOR_BRANCHES && fault->fault.outcome == CM_HANG) {
+            cm_release(fault->point);
+            continue;
+        }
+        cm_runner_propose(runner, fault->point, false);
+        /* A restart has the memory back. */
+        runner->wants_restart |= shared->outcome == CM_MEMORY;
+        if (!cm_is_finding(shared->outcome))
+            allow_retry(runner, fault);
         /* An earlier call is to blame, and may have done more harm. */
-        if (ledger->outcome == CM_RETURNED && suspect->outcome != CM_HANG)
-            renew(runner);
-        cm_release(suspect->point);
+        if (shared->outcome == CM_RETURNED && fault->fault.outcome != CM_HANG)
+            restart_if_affordable(runner);
+        cm_release(fault->point);
     }
 }
 
@@ -334,8 +484,8 @@ static bool want_length(struct cm_runner *runner, uint32_t block, uint64_t neede
         return false;
     for (length *= length < CM_FREE_GROWTH ? 2 : 4; length < needed;)
         length *= 2;
-    runner->job->ledger->wanted_lengths[block] = length < limit ? length : limit;
-    runner->wants_successor = true;
+    runner->job->shared->wanted_lengths[block] = length < limit ? length : limit;
+    runner->wants_restart = true;
     return true;
 }
 

@@ -8,10 +8,9 @@
 #include "rt/search/job.h"
 
 /* A call that went wrong in a new way, and awaits its trial. */
-struct cm_suspect {
+struct cm_pending_fault {
     unsigned char *point;
-    enum cm_outcome outcome;
-    uint32_t place; /* the last tag plus 1, or 0 */
+    struct cm_fault fault;
     uint64_t probes;
 };
 
@@ -21,27 +20,34 @@ struct cm_runner {
     struct cm_random random;
     cm_minimizer *minimize; /* --local */
 
-    bool is_halted;       /* no call will be made any more */
-    bool wants_successor; /* the search should go on in a new process */
+    bool is_halted;     /* no call will be made any more */
+    bool wants_restart; /* the search should go on in a new process */
     uint64_t work, faults;
     uint64_t probe_limit; /* where calls are cut */
 
     /* Of the last call. */
     struct cm_call call;
     uint64_t probes;
-    uint32_t place;
-    bool is_too_long;
+    const struct cm_event *last_events; /* its last batch */
+    size_t last_count;
+    uint32_t loop; /* if it was too long, a side of the loop */
+    bool is_too_long, was_cut_off;
+    bool has_huge_count;                           /* so it was cut early */
     unsigned char *addresses[CM_MOST_BUFFERS + 1]; /* of its buffers */
+    struct cm_scene scene;                         /* unless it has only one block */
 
-    struct cm_suspect suspects[8];
-    unsigned suspect_count;
+    struct cm_pending_fault pending[8];
+    unsigned pending_count;
 
     /* The rest is runner.c's own. */
+    struct cm_input view; /* the layout, with the current point's bytes and lengths */
     unsigned char *ends[CM_MOST_BUFFERS + 1];
     uint64_t overruns[CM_MOST_BUFFERS + 1]; /* the least length that a call has wanted */
     struct cm_span *state;
     size_t state_count;
     unsigned char *fresh_state;
+    const struct cm_variable *loop_counts[CM_MOST_LOOP_COUNTS];
+    uint32_t loop_count_count;
     uint64_t call_work, next_check, next_wear_check, faults_checked, last_call;
     bool has_cut_calls;
     struct cm_text leads; /* not yet sent */
@@ -67,26 +73,30 @@ static inline void cm_runner_count(struct cm_runner *runner, const struct cm_eve
     runner->probes += count;
     if (!is_last)
         cm_runner_check_length(runner, events, count);
-    else if (count && !runner->is_too_long)
-        runner->place = events[count - 1].tag + 1;
+    runner->last_events = events;
+    runner->last_count = count;
 }
 
-/* An observer's `steer`, or part of it, while the job has a barred side: cuts the call there. */
-bool cm_runner_keep_out(const struct cm_event *event);
+/* How the last call went wrong. */
+struct cm_fault cm_runner_fault(const struct cm_runner *runner, enum cm_outcome outcome);
 
-/* Has the session put the point to trial, and keep it if it adds something. The ledger then holds
+void cm_runner_add_loop_count(struct cm_runner *runner, const struct cm_variable *variable,
+                              double limit);
+bool cm_runner_has_huge_count(const struct cm_runner *runner, const unsigned char *point);
+
+/* Has the session put the point to trial, and keep it if it adds something. The shared then holds
  * the answer. */
-void cm_runner_propose(struct cm_runner *runner, const unsigned char *point);
-void cm_runner_send_lead(struct cm_runner *runner, const unsigned char *point,
+void cm_runner_propose(struct cm_runner *runner, const unsigned char *point, bool expects_return);
+void cm_runner_send_lead(struct cm_runner *runner, uint32_t goal, const unsigned char *point,
                          const struct cm_closest *closest, uint64_t probes);
 
-/* Drops a suspect that has turned out to return. */
-void cm_runner_acquit(struct cm_runner *runner, unsigned number);
-/* Proposes the suspects. Between moves, an engine calls this often. */
-void cm_runner_tidy(struct cm_runner *runner);
+/* Drops a pending fault without a trial. */
+void cm_runner_drop_fault(struct cm_runner *runner, unsigned number);
+/* Proposes the pending faults. Between moves, an engine calls this often. */
+void cm_runner_confirm_faults(struct cm_runner *runner);
 
 /* Asks for longer buffers where calls have run off the end, up to `longest` elements. Returns
- * whether any will grow, which takes a successor. */
+ * whether any will grow, which takes a restart. */
 bool cm_runner_grow(struct cm_runner *runner, uint64_t longest);
 /* The same for the buffer that the last call ran off. */
 bool cm_runner_grow_for_call(struct cm_runner *runner);
@@ -95,7 +105,7 @@ bool cm_runner_grow_for_call(struct cm_runner *runner);
 static inline void cm_runner_make_room(struct cm_runner *runner, uint64_t probes)
 {
     uint64_t limit = probes < CM_STALL_PROBE_LIMIT ? 2 * probes : probes + CM_TRACE_CAPACITY;
-    uint64_t usual = runner->job->ledger->probe_limit;
+    uint64_t usual = runner->job->shared->probe_limit;
     runner->probe_limit = limit > usual ? limit : usual;
 }
 
@@ -105,7 +115,7 @@ bool cm_runner_allow_longer_calls(struct cm_runner *runner);
 
 static inline bool cm_runner_goes_on(const struct cm_runner *runner)
 {
-    return !runner->is_halted && !runner->wants_successor;
+    return !runner->is_halted && !runner->wants_restart;
 }
 
 #endif

@@ -1,6 +1,6 @@
 #include "rt/supervisor/channel.h"
 
-#include "rt/base/file.h"
+#include "rt/common/file.h"
 
 #include <errno.h>
 #include <unistd.h>

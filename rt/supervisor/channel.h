@@ -7,13 +7,14 @@
 
 enum cm_message_kind {
     /* To a worker. */
-    CM_MESSAGE_START,  /* a packed starting input for the next search */
-    CM_MESSAGE_SEARCH, /* the entry's index among the functions, as a uint32_t */
+    CM_MESSAGE_START,  /* struct cm_start without its input, and that input packed */
+    CM_MESSAGE_SEARCH, /* the index of the entry, as a uint32_t */
     /* From a worker. */
     CM_MESSAGE_READY,
     CM_MESSAGE_REFUSAL, /* why it cannot begin, as a string */
     CM_MESSAGE_FOUND,   /* struct cm_found, the trial's sides, the packed input */
     CM_MESSAGE_MISSED,  /* struct cm_closest, the packed input */
+    CM_MESSAGE_HAZARD,  /* struct cm_hazard_discovery, the packed input */
     CM_MESSAGE_DONE,    /* struct cm_search_totals */
 };
 
@@ -23,7 +24,8 @@ struct cm_message {
 
 struct cm_found {
     struct cm_trial trial;
-    uint32_t start;
+    struct cm_stop place;
+    uint32_t class, start, criterion;
 };
 
 /* Adds a message to `queue`: `size` bytes, then the input if it is not null. */

@@ -3,10 +3,12 @@
  * on which others run. */
 #include "rt/supervisor/ledger.h"
 
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
-#include "rt/options/terminal.h"
+#include "rt/common/file.h"
+#include "rt/common/memory.h"
+#include "rt/common/terminal.h"
+#include "rt/program/roles.h"
 #include "rt/report/json.h"
+#include "rt/supervisor/hazard_book.h"
 
 #include <stdlib.h>
 
@@ -20,6 +22,10 @@ struct cm_unfiled {
 /* What a CM_MESSAGE_FOUND says. */
 struct discovery {
     struct cm_trial trial;
+    struct cm_stop place;
+    enum cm_class class;
+    enum cm_criterion criterion;
+    const struct cm_function *entry;
     struct cm_input input;
     const struct cm_stored *stored; /* null if the input is new */
 };
@@ -38,11 +44,13 @@ static bool is_goal(const struct cm_program *program, const struct cm_account *a
 struct cm_ledger cm_ledger_new(const struct cm_plan *plan, const char *corpus, bool is_quiet)
 {
     struct cm_ledger ledger = {
+        .plan = plan,
         .corpus = corpus,
         .results = cm_results_new(plan->program),
         .meter = cm_meter_new(is_quiet),
     };
     struct cm_row *rows = ledger.results.rows;
+    cm_roles_of(plan->program, 0); /* before the workers are forked */
     for (uint32_t i = 0; i < plan->program->function_count; i++)
         rows[i].is_skipped = cm_plan_skips(plan, i);
     for (size_t i = 0; i < plan->task_count; i++) {
@@ -60,25 +68,44 @@ static void warn(struct cm_ledger *ledger, const char *problem, const char *cons
     cm_warn("%s; %s", problem, consequence);
 }
 
+/* The search names a file by its hash. */
+static bool is_typed(const struct cm_stored *stored)
+{
+    enum { HASH_DIGITS = 16 };
+    return !stored->is_finding && !stored->is_hazard &&
+           strspn(stored->name, "0123456789abcdef") != HASH_DIGITS;
+}
+
+static void queue_start(struct cm_ledger *ledger, struct cm_account *account,
+                        const struct cm_stored *stored, struct cm_text *queue)
+{
+    struct cm_text error = {0};
+    struct cm_input input;
+    if (cm_store_read(ledger->plan->program, account->task->entry, stored->path, &input, &error)) {
+        char *path = cm_duplicate_string(stored->path);
+        struct cm_start start = {.is_hazard = stored->is_hazard, .is_typed = is_typed(stored)};
+        cm_message_add(queue, CM_MESSAGE_START, &start, sizeof start, &input);
+        cm_input_release(&input);
+        CM_APPEND(
+            account->starts, account->start_count,
+            (struct cm_stored){path, cm_base_name(path), stored->is_finding, stored->is_hazard});
+    } else {
+        warn(ledger, error.bytes, "the file stays, unused");
+    }
+    cm_text_release(&error);
+}
+
 static void queue_starts(struct cm_ledger *ledger, struct cm_account *account,
                          struct cm_text *queue)
 {
-    const struct cm_function *entry = account->task->entry;
+    struct cm_listing listing;
     struct cm_text error = {0};
-    if (!cm_store_list(ledger->corpus, entry->key, &account->listing, &error))
+    if (!cm_store_list(ledger->corpus, account->task->entry->key, &listing, &error))
         warn(ledger, error.bytes, "its inputs are not used");
-    for (size_t i = 0; i < account->listing.count; i++) {
-        const struct cm_stored *stored = &account->listing.items[i];
-        struct cm_input input;
-        cm_text_truncate(&error, 0);
-        if (!cm_store_read(entry->signature, stored->path, &input, &error)) {
-            warn(ledger, error.bytes, "the file stays, unused");
-            continue;
-        }
-        cm_message_add(queue, CM_MESSAGE_START, NULL, 0, &input);
-        cm_input_release(&input);
-        CM_APPEND(account->starts, account->start_count, stored);
-    }
+    for (size_t i = 0; i < listing.count; i++)
+        if (!listing.items[i].is_hazard || ledger->results.program->hazards)
+            queue_start(ledger, account, &listing.items[i], queue);
+    cm_listing_release(&listing);
     cm_text_release(&error);
 }
 
@@ -95,16 +122,16 @@ void cm_ledger_begin(struct cm_ledger *ledger, struct cm_account *account,
         account->goal_marks[task->goals[i]] = task;
     row_of(ledger, account)->stage = CM_STAGE_STARTED;
     queue_starts(ledger, account, queue);
-    cm_message_add(queue, CM_MESSAGE_SEARCH, &task->goals[0], sizeof task->goals[0], NULL);
+    cm_message_add(queue, CM_MESSAGE_SEARCH, task->goals, sizeof *task->goals, NULL);
 }
 
 /* Returns the path, or null on failure. */
-static char *save(struct cm_ledger *ledger, const struct cm_account *account, const char *kind,
+static char *save(struct cm_ledger *ledger, const struct cm_function *called, const char *kind,
                   const struct cm_text *text, bool *is_new)
 {
     if (ledger->failure.size > 0)
         return NULL;
-    return cm_store_save(ledger->corpus, account->task->entry->key, kind, text, is_new,
+    return cm_store_save(ledger->corpus, called->key, kind ? CM_FINDINGS : NULL, kind, text, is_new,
                          &ledger->failure);
 }
 
@@ -113,7 +140,7 @@ static void credit(struct cm_ledger *ledger, struct cm_account *account,
 {
     for (size_t i = 0; i < trial->side_count; i++)
         if (is_goal(ledger->results.program, account, trial->sides[i]))
-            cm_results_cover(&ledger->results, trial->sides[i]);
+            cm_results_cover(&ledger->results, account->task->goals[0], trial->sides[i]);
 }
 
 /* Notes the branches that a returning input takes, and says whether the task's earlier ones had not
@@ -125,19 +152,20 @@ static bool adds_branch(const struct cm_program *program, struct cm_account *acc
     for (size_t i = 0; i < trial->side_count; i++) {
         uint32_t side = trial->sides[i];
         adds |= account->side_marks[side] != account->task && is_goal(program, account, side) &&
-                (program->sites[program->side_site[side]].flags & CM_SITE_COUNTED);
+                cm_side_is_branch(program, side);
         account->side_marks[side] = account->task;
     }
     return adds;
 }
 
 static bool save_input(struct cm_ledger *ledger, struct cm_account *account,
-                       const struct cm_input *input)
+                       const struct discovery *discovery)
 {
     struct cm_text text = {0};
     bool is_new = false;
-    cm_input_write(input, &text);
-    char *path = save(ledger, account, NULL, &text, &is_new);
+    cm_text_put(&text, discovery->criterion == CM_FOR_BOUNDARIES ? CM_BOUNDARY_NOTE : "");
+    cm_input_write(&discovery->input, &text);
+    char *path = save(ledger, discovery->entry, NULL, &text, &is_new);
     bool is_saved = path != NULL;
     row_of(ledger, account)->new_inputs += is_saved && is_new;
     cm_release(path);
@@ -155,7 +183,7 @@ static void enter_input(struct cm_ledger *ledger, struct cm_account *account,
     bool was_finding = discovery->stored && discovery->stored->is_finding;
     if (was_finding && !is_needed)
         return;
-    if ((was_finding || !discovery->stored) && !save_input(ledger, account, &discovery->input))
+    if ((was_finding || !discovery->stored) && !save_input(ledger, account, discovery))
         return;
     row->inputs++;
     credit(ledger, account, &discovery->trial);
@@ -163,11 +191,11 @@ static void enter_input(struct cm_ledger *ledger, struct cm_account *account,
 
 /* The source goes by its base name, so that the text is the same wherever the project is built. */
 static struct cm_text finding_text(const struct cm_program *program,
-                                   const struct cm_function *entry,
                                    const struct discovery *discovery)
 {
     const struct cm_trial *trial = &discovery->trial;
-    struct cm_location location = cm_place_location(program, entry, trial->place);
+    struct cm_location location =
+        cm_place_location(program, discovery->entry, discovery->place.side);
     struct cm_text text = {0};
     cm_text_printf(&text, "# %s after ", cm_outcome_name(trial->outcome));
     cm_text_printable(&text, cm_base_name(location.file));
@@ -180,14 +208,16 @@ static struct cm_text finding_text(const struct cm_program *program,
 
 static bool is_filed(const struct discovery *discovery)
 {
-    return discovery->stored && discovery->stored->is_finding &&
+    return discovery->stored->is_finding &&
            cm_starts_with(discovery->stored->name, cm_outcome_name(discovery->trial.outcome));
 }
 
-static struct cm_finding *known_finding(struct cm_row *row, const struct cm_trial *trial)
+static struct cm_finding *known_finding(struct cm_row *row, const struct discovery *discovery)
 {
     for (size_t i = 0; i < row->finding_count; i++)
-        if (row->findings[i].kind == trial->outcome && row->findings[i].place == trial->place)
+        if (row->findings[i].kind == discovery->trial.outcome &&
+            row->findings[i].place == discovery->place.side &&
+            row->findings[i].call == discovery->place.call)
             return &row->findings[i];
     return NULL;
 }
@@ -197,12 +227,17 @@ static bool add_finding(struct cm_ledger *ledger, struct cm_account *account,
                         const struct discovery *discovery)
 {
     struct cm_row *row = row_of(ledger, account);
-    struct cm_finding finding = {.kind = discovery->trial.outcome, .place = discovery->trial.place};
-    struct cm_text text = finding_text(ledger->results.program, account->task->entry, discovery);
+    struct cm_finding finding = {.kind = discovery->trial.outcome,
+                                 .place = discovery->place.side,
+                                 .call = discovery->place.call,
+                                 .class = discovery->class,
+                                 .is_plain = cm_input_is_plain(&discovery->input)};
+    struct cm_text text = finding_text(ledger->results.program, discovery);
     if (discovery->stored)
         finding.path = cm_duplicate_string(discovery->stored->path);
     else
-        finding.path = save(ledger, account, cm_outcome_name(finding.kind), &text, &finding.is_new);
+        finding.path =
+            save(ledger, discovery->entry, cm_outcome_name(finding.kind), &text, &finding.is_new);
     if (discovery->stored && !is_filed(discovery))
         CM_APPEND(account->unfiled, account->unfiled_count,
                   (struct cm_unfiled){row->finding_count, text});
@@ -228,27 +263,58 @@ static void prefer_filed(struct cm_account *account, struct cm_finding *findings
         }
 }
 
-/* gcov keeps exact counts of a call that aborts or exits, and of no other finding. */
+/* An honest call has gone wrong where only others had. Returns whether it is in the corpus. */
+static bool promote(struct cm_ledger *ledger, struct cm_finding *known,
+                    const struct discovery *discovery)
+{
+    struct cm_text text = finding_text(ledger->results.program, discovery);
+    char *path = discovery->stored ? cm_duplicate_string(discovery->stored->path)
+                                   : save(ledger, discovery->entry, cm_outcome_name(known->kind),
+                                          &text, &known->is_new);
+    cm_text_release(&text);
+    if (!path)
+        return false;
+    cm_release(known->path);
+    known->path = path;
+    known->class = CM_DEFECT;
+    return true;
+}
+
+/* A search reports a known finding again only for an input that adds a branch. */
 static void enter_finding(struct cm_ledger *ledger, struct cm_account *account,
                           const struct discovery *discovery)
 {
     const struct cm_trial *trial = &discovery->trial;
     struct cm_row *row = row_of(ledger, account);
-    struct cm_finding *known = known_finding(row, trial);
-    if (known && is_filed(discovery))
+    struct cm_finding *known = known_finding(row, discovery);
+    bool is_stored = discovery->stored != NULL;
+    if (known)
+        known->is_plain |= cm_input_is_plain(&discovery->input);
+    if (known && known->class != CM_DEFECT && discovery->class == CM_DEFECT) {
+        is_stored = promote(ledger, known, discovery);
+    } else if (known && is_stored && is_filed(discovery)) {
         prefer_filed(account, row->findings, (size_t)(known - row->findings),
                      discovery->stored->path);
-    bool is_stored = known ? discovery->stored != NULL : add_finding(ledger, account, discovery);
-    if (is_stored && (trial->outcome == CM_ABORT || trial->outcome == CM_EXIT))
+    } else if (known && !is_stored) {
+        struct cm_text text = finding_text(ledger->results.program, discovery);
+        char *path = save(ledger, discovery->entry, cm_outcome_name(trial->outcome), &text, NULL);
+        is_stored = path != NULL;
+        cm_release(path);
+        cm_text_release(&text);
+    } else if (!known) {
+        is_stored = add_finding(ledger, account, discovery);
+    }
+    if (is_stored && cm_is_counted_exactly(trial->outcome))
         credit(ledger, account, trial);
 }
 
 static void enter_misfit(struct cm_ledger *ledger, const struct discovery *discovery)
 {
-    char *problem = cm_format("%s: %s", discovery->stored->path,
-                              discovery->trial.outcome == CM_REJECTED
-                                  ? "it fails a cm_assume"
-                                  : "the call runs off one of its buffers, or follows its NULL");
+    char *problem = cm_format(
+        "%s: %s", discovery->stored->path,
+        discovery->trial.outcome == CM_REJECTED
+            ? "it fails a cm_assume, or asks more of its callbacks or the heap than a scenario gets"
+            : "the call runs off one of its buffers, or follows its NULL");
     warn(ledger, problem, "the file stays, and does not count");
     cm_release(problem);
 }
@@ -277,8 +343,37 @@ static bool is_sound(const struct cm_program *program, const struct cm_account *
                      const struct cm_found *found, size_t size_left)
 {
     return found->trial.side_count <= size_left / sizeof(uint32_t) &&
-           (found->trial.place == CM_NONE || found->trial.place < program->side_count) &&
+           found->place.side + 1 <= program->side_count &&
+           found->place.call + 1 <= program->side_count && found->class < CM_CLASS_COUNT &&
            (found->start == CM_NONE || found->start < account->start_count);
+}
+
+static void admit(struct cm_ledger *ledger, const struct cm_input *input)
+{
+    if (!cm_input_is_plain(input) && !ledger->has_scenarios && ledger->failure.size == 0)
+        ledger->has_scenarios = cm_store_admit_scenarios(ledger->corpus, &ledger->failure);
+}
+
+bool cm_ledger_hazard(struct cm_ledger *ledger, struct cm_account *account, const char *content,
+                      size_t size)
+{
+    const struct cm_program *program = ledger->results.program;
+    struct cm_hazard_discovery discovery;
+    struct cm_input input;
+    if (size < sizeof discovery)
+        return false;
+    memcpy(&discovery, content, sizeof discovery);
+    if (!cm_is_hazard_of(program, discovery.mishap.operation, discovery.mishap.kind) ||
+        (discovery.start != CM_NONE && discovery.start >= account->start_count) ||
+        !cm_input_unpack(content + sizeof discovery, size - sizeof discovery, &input))
+        return false;
+    discovery.input = &input;
+    admit(ledger, &input);
+    cm_hazards_enter(program, account->task->entry, &discovery,
+                     discovery.start == CM_NONE ? NULL : account->starts[discovery.start].path,
+                     &row_of(ledger, account)->hazards);
+    cm_input_release(&input);
+    return true;
 }
 
 bool cm_ledger_found(struct cm_ledger *ledger, struct cm_account *account, const char *content,
@@ -295,13 +390,18 @@ bool cm_ledger_found(struct cm_ledger *ledger, struct cm_account *account, const
     uint32_t *sides = cm_duplicate(content + sizeof found, used - sizeof found);
     struct discovery discovery = {
         .trial = found.trial,
-        .stored = found.start == CM_NONE ? NULL : account->starts[found.start],
+        .place = found.place,
+        .class = found.class,
+        .criterion = found.criterion,
+        .entry = account->task->entry,
+        .stored = found.start == CM_NONE ? NULL : &account->starts[found.start],
     };
     discovery.trial.sides = sides;
     discovery.trial.detail[sizeof discovery.trial.detail - 1] = '\0';
     bool is_whole = are_sides(program, sides, found.trial.side_count) &&
                     cm_input_unpack(content + used, size - used, &discovery.input);
     if (is_whole) {
+        admit(ledger, &discovery.input);
         enter(ledger, account, &discovery);
         cm_input_release(&discovery.input);
     }
@@ -362,8 +462,8 @@ static void file_unfiled(struct cm_ledger *ledger, struct cm_account *account)
     for (size_t i = 0; i < account->unfiled_count; i++) {
         struct cm_unfiled *unfiled = &account->unfiled[i];
         struct cm_finding *finding = &row_of(ledger, account)->findings[unfiled->finding];
-        char *path =
-            save(ledger, account, cm_outcome_name(finding->kind), &unfiled->text, &finding->is_new);
+        char *path = save(ledger, account->task->entry, cm_outcome_name(finding->kind),
+                          &unfiled->text, &finding->is_new);
         if (path) {
             cm_release(finding->path);
             finding->path = path;
@@ -378,6 +478,8 @@ static int by_place(const void *first, const void *second)
     const struct cm_finding *a = first, *b = second;
     if (a->place != b->place)
         return a->place < b->place ? -1 : 1;
+    if (a->call != b->call)
+        return a->call < b->call ? -1 : 1;
     return (int)a->kind - (int)b->kind;
 }
 
@@ -387,6 +489,7 @@ void cm_ledger_end(struct cm_ledger *ledger, struct cm_account *account,
     const struct cm_task *task = account->task;
     struct cm_row *row = row_of(ledger, account);
     file_unfiled(ledger, account);
+    cm_hazards_save(ledger->corpus, task->entry, &row->hazards, &ledger->failure);
     if (row->findings)
         qsort(row->findings, row->finding_count, sizeof *row->findings, by_place);
     row->cost = cost;
@@ -395,7 +498,8 @@ void cm_ledger_end(struct cm_ledger *ledger, struct cm_account *account,
         for (size_t i = 0; i < task->goal_count; i++)
             ledger->results.rows[task->goals[i]].is_settled = true;
     }
-    cm_listing_release(&account->listing);
+    for (size_t i = 0; i < account->start_count; i++)
+        cm_release(account->starts[i].path);
     account->start_count = account->unfiled_count = 0;
     account->task = NULL;
 }

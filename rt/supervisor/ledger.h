@@ -8,17 +8,18 @@
 #include "rt/supervisor/plan.h"
 
 struct cm_ledger {
+    const struct cm_plan *plan;
     const char *corpus;
     struct cm_results results;
-    struct cm_meter meter;
+    struct cm_search_meter meter;
+    bool has_scenarios;     /* so the corpus's format says */
     struct cm_text failure; /* why the corpus could not be written, once that has happened */
 };
 
 /* The part of the ledger for one worker's current task. Start from {0}, and use it again. */
 struct cm_account {
     const struct cm_task *task; /* null between tasks */
-    struct cm_listing listing;
-    const struct cm_stored **starts; /* those of the listing that could be read */
+    struct cm_stored *starts;   /* the stored inputs that could be read */
     size_t start_count;
     struct cm_unfiled *unfiled;
     size_t unfiled_count;
@@ -35,6 +36,8 @@ void cm_ledger_begin(struct cm_ledger *ledger, struct cm_account *account,
 /* These take the content of a message, and return false if it is damaged. */
 bool cm_ledger_found(struct cm_ledger *ledger, struct cm_account *account, const char *content,
                      size_t size);
+bool cm_ledger_hazard(struct cm_ledger *ledger, struct cm_account *account, const char *content,
+                      size_t size);
 bool cm_ledger_missed(struct cm_ledger *ledger, struct cm_account *account, const char *content,
                       size_t size);
 

@@ -4,7 +4,7 @@
  * the supervisor starts another. */
 #include "rt/supervisor/serve.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 #include "rt/exec/worker.h"
 #include "rt/supervisor/channel.h"
 #include "rt/supervisor/cpus.h"
@@ -24,15 +24,16 @@ static void flush(struct outbox *outbox)
         _exit(CM_EXIT_BAD_INPUT);
 }
 
-static void send_found(void *context, const struct cm_input *input, const struct cm_trial *trial,
-                       uint32_t start)
+static void send_found(void *context, const struct cm_discovery *discovery)
 {
     struct outbox *outbox = context;
-    struct cm_found found = {*trial, start};
+    const struct cm_trial *trial = discovery->trial;
+    struct cm_found found = {*trial, discovery->place, discovery->class, discovery->start,
+                             discovery->criterion};
     struct cm_text head = {0};
     cm_text_add(&head, &found, sizeof found);
     cm_text_add(&head, trial->sides, trial->side_count * sizeof *trial->sides);
-    cm_message_add(&outbox->queue, CM_MESSAGE_FOUND, head.bytes, head.size, input);
+    cm_message_add(&outbox->queue, CM_MESSAGE_FOUND, head.bytes, head.size, discovery->input);
     cm_text_release(&head);
     flush(outbox);
 }
@@ -43,53 +44,62 @@ static void queue_missed(void *context, const struct cm_closest *closest)
     cm_message_add(&outbox->queue, CM_MESSAGE_MISSED, closest, sizeof *closest, closest->input);
 }
 
+static void send_hazard(void *context, const struct cm_hazard_discovery *discovery)
+{
+    struct outbox *outbox = context;
+    cm_message_add(&outbox->queue, CM_MESSAGE_HAZARD, discovery, sizeof *discovery,
+                   discovery->input);
+    flush(outbox);
+}
+
 /* Receives up to the message that names the entry. The supervisor closes the channel to say that
  * no more will come. */
-static uint32_t receive_task(int channel, struct cm_text *task)
+static void receive_task(int channel, struct cm_text *task)
 {
     struct cm_message message;
     for (size_t offset = 0;;) {
         const char *content = cm_message_take(task, &offset, &message);
-        if (content && message.kind == CM_MESSAGE_SEARCH) {
-            uint32_t entry;
-            memcpy(&entry, content, sizeof entry);
-            return entry;
-        }
+        if (content && message.kind == CM_MESSAGE_SEARCH)
+            return;
         if (!content && !cm_message_receive(channel, task))
             _exit(CM_EXIT_BAD_INPUT);
     }
 }
 
-static struct cm_input *unpack_starts(const struct cm_text *task, size_t *count)
+static struct cm_assignment unpack_task(const struct cm_program *program,
+                                        const struct cm_text *task)
 {
-    struct cm_input *starts = NULL;
-    *count = 0;
-    for (size_t offset = 0;;) {
-        struct cm_message message;
-        struct cm_input start;
-        const char *content = cm_message_take(task, &offset, &message);
-        if (!content || message.kind != CM_MESSAGE_START)
-            return starts;
-        if (!cm_input_unpack(content, message.size, &start))
+    struct cm_start *starts = NULL;
+    size_t start_count = 0, offset = 0;
+    uint32_t entry;
+    struct cm_message message;
+    const char *content = cm_message_take(task, &offset, &message);
+    for (; message.kind == CM_MESSAGE_START; content = cm_message_take(task, &offset, &message)) {
+        struct cm_start start;
+        memcpy(&start, content, sizeof start);
+        if (!cm_input_unpack(content + sizeof start, message.size - sizeof start, &start.input))
             _exit(CM_EXIT_BAD_INPUT);
-        CM_APPEND(starts, *count, start);
+        CM_APPEND(starts, start_count, start);
     }
+    memcpy(&entry, content, sizeof entry);
+    return (struct cm_assignment){&program->functions[entry], starts, start_count};
 }
 
 static _Noreturn void search_one(const struct cm_service *service, int channel,
                                  struct cm_progress *progress)
 {
     struct cm_text task = {0};
-    const struct cm_function *entry = &service->program->functions[receive_task(channel, &task)];
+    receive_task(channel, &task);
     /* A search's processes take turns, and waking one on another CPU costs more than a trial. */
     cm_stay_on_this_cpu();
     cm_memory_start_afresh();
-    size_t start_count;
-    struct cm_input *starts = unpack_starts(&task, &start_count);
+    struct cm_assignment assignment = unpack_task(service->program, &task);
     struct outbox outbox = {.channel = channel};
-    struct cm_listener listener = {send_found, queue_missed, &outbox};
-    struct cm_search_totals totals = cm_search(service->program, entry, service->options, starts,
-                                               start_count, progress, &listener);
+    struct cm_listener listener = {send_found, queue_missed, send_hazard, &outbox};
+    cm_persistent_begin();
+    struct cm_search_totals totals =
+        cm_search(service->program, &assignment, service->options, progress, &listener);
+    cm_persistent_end();
     cm_message_add(&outbox.queue, CM_MESSAGE_DONE, &totals, sizeof totals, NULL);
     flush(&outbox);
     _exit(CM_EXIT_DONE);

@@ -1,6 +1,6 @@
 #include "rt/supervisor/signals.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 
 #include <signal.h>
 #include <unistd.h>

@@ -4,7 +4,8 @@
 load ../common
 
 project() {
-    mkdir source && cp "$SAMPLES"/builds/{source,"$1"}/* source
+    mkdir source
+    cp "$SAMPLES"/builds/{source,"$1"}/* source
 }
 
 # searches_and_covers PROGRAM [LAUNCHER...]: from a folder that the build knows nothing of.

@@ -15,12 +15,12 @@ static bool is_small(const struct cm_input *input)
     return size <= MAX_COMPARED_SIZE;
 }
 
-static void check_round_trip(const struct cm_signature *signature, const struct cm_input *input)
+static void check_round_trip(const struct cm_input *input)
 {
     struct cm_text text = {0}, error = {0};
     struct cm_input again;
     cm_input_write(input, &text);
-    if (!cm_input_read(signature, "again", text.bytes, text.size, &again, &error) ||
+    if (!sample_read(NULL, "again", text.bytes, text.size, &again, &error) ||
         !sample_inputs_equal(input, &again)) {
         cm_note("the input changed: %s\n%s", cm_text_string(&error), text.bytes);
         abort();
@@ -31,19 +31,17 @@ static void check_round_trip(const struct cm_signature *signature, const struct 
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
-    static const struct cm_signature *signature;
-    if (!signature)
-        signature = sample_signature(NULL);
+
     struct cm_text error = {0};
     struct cm_input input;
-    if (!cm_input_read(signature, "file", (const char *)bytes, size, &input, &error)) {
+    if (!sample_read(NULL, "file", (const char *)bytes, size, &input, &error)) {
         if (!cm_starts_with(cm_text_string(&error), "file:"))
             abort();
         cm_text_release(&error);
         return 0;
     }
     if (is_small(&input))
-        check_round_trip(signature, &input);
+        check_round_trip(&input);
     cm_input_release(&input);
     return 0;
 }

@@ -1,4 +1,4 @@
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 #include "rt/exec/blocks.h"
 #include "rt/exec/detail.h"
 #include "rt/exec/floats.h"
@@ -75,7 +75,8 @@ static void every_buffer_ends_at_a_guard_that_names_it(void **state)
         struct cm_input input = {blocks, 2 + cm_random_below(&random, CM_COUNT(types) - 1)};
         for (uint32_t i = 0; i < input.block_count; i++) {
             types[i].size = 1 + cm_random_below(&random, 100);
-            blocks[i] = (struct cm_block){&types[i], .length = cm_random_below(&random, 300)};
+            blocks[i] = (struct cm_block){&types[i], .length = cm_random_below(&random, 300),
+                                          .role = i ? CM_BLOCK_BUFFER : CM_BLOCK_CALL};
         }
         assert_true(cm_place_blocks(&input, addresses));
         for (uint32_t i = 1; i < input.block_count; i++) {
@@ -113,14 +114,14 @@ static void an_observer_leaves_no_trace_in_the_float_environment(void **state)
     fesetround(FE_TONEAREST);
 }
 
-static const char *wording(enum cm_cause cause, const char *last_words)
+static const char *wording(enum cm_ending_cause cause, const char *error_output)
 {
     struct cm_text text = {0};
-    cm_ending_describe(&(struct cm_ending){CM_ABORT, cause, .code = SIGABRT}, last_words, &text);
+    cm_ending_describe(&(struct cm_ending){CM_ABORT, cause, .code = SIGABRT}, error_output, &text);
     return cm_text_string(&text);
 }
 
-static void last_words_become_one_line(void **state)
+static void error_output_becomes_one_line(void **state)
 {
     (void)state;
     assert_string_equal(wording(CM_BY_SIGNAL, ""), "abort");
@@ -139,7 +140,7 @@ int main(void)
         cmocka_unit_test(finds_the_address_of_an_operand),
         cmocka_unit_test(every_buffer_ends_at_a_guard_that_names_it),
         cmocka_unit_test(an_observer_leaves_no_trace_in_the_float_environment),
-        cmocka_unit_test(last_words_become_one_line),
+        cmocka_unit_test(error_output_becomes_one_line),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,6 @@
 /* The set cover of merge --minimize, against trying every choice. */
 #include "cm-run/merge.h"
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 #include "rt/optim/random.h"
 
 #include <setjmp.h>

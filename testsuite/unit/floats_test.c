@@ -1,5 +1,5 @@
 /* Floats to and from text, against the C library's conversions. */
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 #include "rt/corpus/floats.h"
 #include "rt/corpus/input.h"
 #include "rt/optim/random.h"

@@ -1,5 +1,5 @@
 /* Inputs: their text, the forms that people type, and each refusal. */
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 #include "rt/optim/random.h"
 #include "testsuite/unit/sample_types.h"
 
@@ -15,7 +15,7 @@ static const char *reread_bytes(const char *names, const char *bytes, size_t siz
     static struct cm_text answer;
     struct cm_input input;
     cm_text_release(&answer);
-    if (cm_input_read(sample_signature(names), "a.txt", bytes, size, &input, &answer)) {
+    if (sample_read(names, "a.txt", bytes, size, &input, &answer)) {
         cm_input_write(&input, &answer);
         cm_input_release(&input);
     }
@@ -258,8 +258,7 @@ static void test_write_then_read_keeps_every_bit_in_any_order(void **state)
         struct cm_text text = {0}, shuffled = {0}, error = {0};
         cm_input_write(&input, &text);
         shuffle_lines(&text, seed, &shuffled);
-        if (!cm_input_read(sample_signature(NULL), "a.txt", shuffled.bytes, shuffled.size, &again,
-                           &error))
+        if (!sample_read(NULL, "a.txt", shuffled.bytes, shuffled.size, &again, &error))
             fail_msg("%s\n%s", error.bytes, shuffled.bytes);
         assert_true(sample_inputs_equal(&input, &again));
         for (uint32_t i = 0; i < input.block_count; i++)
@@ -291,14 +290,80 @@ static void test_shrinking_drops_what_hung_from_the_lost_elements(void **state)
     const char *text = "r[0] = [1]\nr[1] = [2]\nlist[1].next->next = [1]\nlist[0].next = [5]";
     struct cm_input input;
     struct cm_text written = {0};
-    assert_true(
-        cm_input_read(sample_signature("r list"), "", text, strlen(text), &input, &written));
+    assert_true(sample_read("r list", "", text, strlen(text), &input, &written));
     cm_input_resize(&input, cm_input_child(&input, 0, 0), 1);
     cm_input_resize(&input, cm_input_child(&input, 0, 8), 1);
     cm_input_resize(&input, cm_input_child(&input, 0, 8), 2);
     cm_input_write(&input, &written);
     assert_string_equal(written.bytes, "r = [1]\nr[0] = [1]\nlist = [2]\nlist[0].next = [5]\n");
     assert_int_equal(input.block_count, 5);
+}
+
+static void test_a_scenario_is_written_as_it_was_read(void **state)
+{
+    (void)state;
+    const char *text = "[make]\nn = 2\n@failing_allocation = 1\n\n"
+                       "[move x 7]\nbox = $1\nfirst = [4]\nlast = $2.first + 3\n::home.y = -inf\n\n"
+                       "[f]\nbox = $1\n";
+    assert_string_equal(reread("box", text), text);
+    assert_string_equal(
+        reread("box", "\xef\xbb\xbf [ make ] // first\r\n@failing_allocation=1\r\nn=2;\r\n"
+                      "[move \u00d7 7]\r\n::home.y=-INF\r\nlast=$2.first+3\r\nfirst=[4]\r\n"
+                      "box=$1\r\n[f x 1]\r\nbox = $1"),
+        text);
+}
+
+static void test_a_wrong_scenario_gives_line_and_cause(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {
+        {"[mak]\nn = 1", "a.txt:1: 'mak' is not a function of the program"},
+        {"[f]\nbox = $2\n[make]\nn = 1", "a.txt:2: $2 is not a step before this one"},
+        {"[make]\nn = 1\n[move]\nbox = $1\nfirst = $1.n", "a.txt:5: 'first' has the type double *"},
+        {"[make x 1000001]\nn = 1", "a.txt:1: a step can be repeated up to 1000000 times"},
+        {"[make x]\nn = 1", "a.txt:1: '[make x]' is not a heading"},
+        {"[make]\n[f]\nbox = $1", "a.txt:2: 'n' is missing"},
+        {"box = NULL\n::hom.x = 1", "a.txt:2: 'hom' is not an exported variable"},
+    };
+    for (size_t i = 0; i < CM_COUNT(cases); i++)
+        if (!cm_starts_with(reread("box", cases[i][0]), cases[i][1]))
+            fail_msg("%s", reread("box", cases[i][0]));
+    struct cm_text text = {0};
+    for (int step = 0; step <= CM_MAX_STEPS; step++)
+        cm_text_put(&text, "[make]\nn = 1\n");
+    assert_string_equal(reread("box", text.bytes),
+                        "a.txt:129: this is past the limit of 64 steps in a scenario");
+}
+
+static void test_random_scenarios_survive_writing_and_reading(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 0; seed < 500; seed++) {
+        struct cm_random random = {seed};
+        struct cm_text text = {0}, written = {0}, error = {0};
+        struct cm_input input, again;
+        cm_text_put(&text, "[make]\nn = 0\n");
+        for (uint32_t step = 2, last = 2 + cm_random_below(&random, 6); step <= last; step++) {
+            cm_text_printf(&text, "[move x %u]\nbox = $1\nfirst = [9]\nlast = $%u.first + %u\n",
+                           1 + cm_random_below(&random, 3), 2 + cm_random_below(&random, step - 1),
+                           cm_random_below(&random, 9));
+            if (cm_one_in(&random, 2))
+                cm_text_printf(&text, "::home.x = bits(0x%016lx)\n", cm_random_bits(&random));
+        }
+        struct cm_input call = random_input(seed);
+        cm_text_put(&text, "[f]\n");
+        cm_input_write(&call, &text);
+        if (!sample_read(NULL, "a.txt", text.bytes, text.size, &input, &error))
+            fail_msg("%s", error.bytes);
+        cm_input_write(&input, &written);
+        assert_true(sample_read(NULL, "a.txt", written.bytes, written.size, &again, &error));
+        assert_true(sample_inputs_equal(&input, &again));
+        cm_input_release(&call);
+        cm_input_release(&input);
+        cm_input_release(&again);
+        cm_text_release(&text);
+        cm_text_release(&written);
+    }
 }
 
 int main(void)
@@ -309,6 +374,9 @@ int main(void)
         cmocka_unit_test(test_wide_encodings),
         cmocka_unit_test(test_refusals_give_line_and_cause),
         cmocka_unit_test(test_limits),
+        cmocka_unit_test(test_a_scenario_is_written_as_it_was_read),
+        cmocka_unit_test(test_a_wrong_scenario_gives_line_and_cause),
+        cmocka_unit_test(test_random_scenarios_survive_writing_and_reading),
         cmocka_unit_test(test_write_then_read_keeps_every_bit_in_any_order),
         cmocka_unit_test(test_unpacking_undoes_packing_and_notices_damage),
         cmocka_unit_test(test_shrinking_drops_what_hung_from_the_lost_elements),

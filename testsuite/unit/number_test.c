@@ -1,6 +1,6 @@
 /* The search's arithmetic on bit patterns, against the compiler's own. */
+#include "rt/goal/distance.h"
 #include "rt/optim/random.h"
-#include "rt/search/guided/distance.h"
 
 #include <math.h>
 #include <setjmp.h>

@@ -1,7 +1,7 @@
-#include "rt/base/memory.h"
-#include "rt/options/select.h"
-#include "rt/options/suggest.h"
-#include "rt/options/terminal.h"
+#include "rt/common/memory.h"
+#include "rt/common/select.h"
+#include "rt/common/suggest.h"
+#include "rt/common/terminal.h"
 #include "rt/supervisor/cpus.h"
 
 #include <setjmp.h>

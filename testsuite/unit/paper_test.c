@@ -4,9 +4,9 @@
  *         y = x * x;
  *     l1: if (y == 4) ...
  */
+#include "rt/optim/number.h"
 #include "rt/optim/random.h"
 #include "rt/search/paper/pen.h"
-#include "rt/search/space/number.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,7 +1,10 @@
-#include "rt/base/memory.h"
+#include "rt/common/json.h"
+#include "rt/common/memory.h"
+#include "rt/common/table.h"
+#include "rt/goal/goal.h"
+#include "rt/goal/operand.h"
 #include "rt/report/figures.h"
 #include "rt/report/summary.h"
-#include "rt/report/wording.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -46,9 +49,13 @@ static void sides_name_their_cases(void **state)
 {
     (void)state;
     static const struct cm_case cases[] = {{9, 9, 1}, {-1, -1, 1}, {2, 2, 2}, {4, 6, 1}};
-    struct cm_site site = {.kind = CM_SITE_SWITCH, .width = 32, .first_case = 1, .case_count = 3};
+    struct cm_site site = {
+        .kind = CM_SITE_SWITCH, .width = 32, .first_case = 1, .case_count = 3, .side_count = 3};
+    uint32_t side_site[3] = {0};
+    struct cm_program program = {
+        .sites = &site, .cases = (struct cm_case *)cases, .side_site = side_site};
     struct cm_text text = {0};
-    cm_side_wording(&site, cases, 1, &text);
+    cm_side_word(&program, 1, &text);
     assert_string_equal(text.bytes, "case -1, 4 ... 6");
 }
 
@@ -90,28 +97,61 @@ static void a_screen_gets_only_the_rows_that_matter(void **state)
 
 static const char *two_rows(size_t screen_width)
 {
-    const char *names[] = {"erf", "saturation_vapour_pressure_over_liquid_water"};
+    static const struct cm_column columns[] = {
+        {.heading = "f"}, {"b", 1, 5, CM_ALIGN_RATIO}, {"n", 1, 2, CM_ALIGN_RIGHT}};
+    struct cm_table table = {.columns = columns, .column_count = CM_COUNT(columns)};
     struct cm_text text = {0};
-    size_t width = 0;
-    for (size_t i = 0; i < CM_COUNT(names); i++)
-        width = cm_column_widen(width, names[i], screen_width);
-    for (size_t i = 0; i < CM_COUNT(names); i++) {
-        cm_text_first_cell(&text, names[i], width);
-        cm_text_put(&text, " 1/2\n");
-    }
+    cm_table_cell(&table, NULL, "e\tf");
+    cm_table_cell(&table, NULL, "1/20");
+    cm_table_cell(&table, NULL, "3");
+    cm_table_cell(&table, NULL, "saturation_vapour_pressure_over_liquid_water");
+    cm_table_cell(&table, NULL, "none");
+    cm_table_span(&table);
+    cm_table_write(&table, cm_palette_for(-1), screen_width, &text);
     return text.bytes;
 }
 
 static void a_long_name_keeps_the_columns_in_line(void **state)
 {
     (void)state;
-    const char *wide = "erf                                          1/2\n"
-                       "saturation_vapour_pressure_over_liquid_water 1/2\n";
+    const char *wide = "f                                              b    n\n"
+                       "e?f                                           1/20  3\n"
+                       "saturation_vapour_pressure_over_liquid_water   none  \n";
     assert_string_equal(two_rows(0), wide);
     assert_string_equal(two_rows(120), wide);
-    assert_string_equal(two_rows(80), "erf 1/2\n"
+    assert_string_equal(two_rows(80), "f     b    n\n"
+                                      "e?f  1/20  3\n"
                                       "saturation_vapour_pressure_over_liquid_water\n"
-                                      "    1/2\n");
+                                      "      none  \n");
+}
+
+static const char *sample_json(struct cm_json json)
+{
+    struct cm_text text = {0};
+    json.text = &text;
+    cm_json_object(&json, NULL, CM_JSON_INLINE);
+    cm_json_string(&json, "a\"", "\\\n\t\xc3\xa9\xff");
+    cm_json_array(&json, "b", CM_JSON_LINES);
+    cm_json_integer(&json, NULL, INT64_MIN);
+    cm_json_array(&json, NULL, CM_JSON_LINES);
+    cm_json_count(&json, NULL, UINT64_MAX);
+    cm_json_close(&json);
+    cm_json_close(&json);
+    cm_json_hex(&json, "c", "\x01\xfe", 2);
+    cm_json_null(&json, "d");
+    cm_json_close(&json);
+    return text.bytes;
+}
+
+static void json_has_its_commas_indentation_and_escapes(void **state)
+{
+    (void)state;
+    assert_string_equal(sample_json((struct cm_json){0}),
+                        "{\"a\\\"\": \"\\\\\\n\\u0009\xc3\xa9\\ufffd\", \"b\": [\n"
+                        "  -9223372036854775808,\n  [\n    18446744073709551615\n  ]\n"
+                        "], \"c\": \"01fe\", \"d\": null}");
+    assert_non_null(strstr(sample_json((struct cm_json){.is_compact = true, .keeps_bytes = true}),
+                           "\\u00c3\\u00a9\\u00ff\",\"b\":["));
 }
 
 int main(void)
@@ -122,6 +162,7 @@ int main(void)
         cmocka_unit_test(sides_name_their_cases),
         cmocka_unit_test(a_screen_gets_only_the_rows_that_matter),
         cmocka_unit_test(a_long_name_keeps_the_columns_in_line),
+        cmocka_unit_test(json_has_its_commas_indentation_and_escapes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,6 @@
 #include "testsuite/unit/sample_types.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 
 #define SCALAR(kind_, name_, size_, width_)                                                        \
     .kind = CM_TYPE_##kind_, .name = (name_), .size = (size_), .width = (width_)
@@ -110,6 +110,31 @@ const struct cm_signature *sample_signature(const char *names)
         type.size += parameters[i].type->size;
     }
     return &signature;
+}
+
+bool sample_read(const char *names, const char *path, const char *bytes, size_t size,
+                 struct cm_input *input, struct cm_text *error)
+{
+    static const struct cm_field of_make[] = {{"n", &integer, 0, 0, 0}},
+                                 of_move[] = {{"box", &boxes, 0, 0, 0},
+                                              {"first", &reals, 8, 0, 0},
+                                              {"last", &reals, 16, 0, 0}};
+    static const struct cm_type makes = {RECORD(STRUCT, "", 4, of_make)},
+                                moves = {RECORD(STRUCT, "", 24, of_move)};
+    static const struct cm_signature make = {.declaration = "make(...)",
+                                             .parameters = &makes,
+                                             .result = &boxes},
+                                     move = {.declaration = "move(...)", .parameters = &moves};
+    static double home[2];
+    static const struct cm_global global = {"home", "home", &point, home, false};
+    static const struct cm_harness harness = {.globals = &global, .global_count = 1};
+    static struct cm_function functions[] = {{"f", "f", .key = "f"},
+                                             {"make", "make", "make", .signature = &make},
+                                             {"move", "move", "move", .signature = &move}};
+    static const struct cm_program program = {&harness, .functions = functions,
+                                              .function_count = CM_COUNT(functions)};
+    functions[0].signature = sample_signature(names);
+    return cm_input_read(&program, functions, path, bytes, size, input, error);
 }
 
 struct listing {

@@ -1,8 +1,8 @@
 /* A corpus folder: its format, its files, and processes that share it or are killed. */
 #include "cm-clang/support/paths.h"
-#include "rt/base/file.h"
-#include "rt/base/hash.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/hash.h"
+#include "rt/common/memory.h"
 #include "rt/corpus/store.h"
 #include "rt/optim/random.h"
 
@@ -49,7 +49,7 @@ static const char *content_of(const char *path)
 static char *save(const char *kind, const char *content, bool *is_new)
 {
     struct cm_text text = {(char *)content, strlen(content)};
-    return cm_store_save("corpus", "f", kind, &text, is_new, &error);
+    return cm_store_save("corpus", "f", kind ? CM_FINDINGS : NULL, kind, &text, is_new, &error);
 }
 
 static size_t count_matches(const char *pattern)
@@ -81,9 +81,9 @@ static void test_formats(void **state)
     assert_string_equal(content_of("corpus/FORMAT"), "cm-corpus 1\n");
     put("corpus/FORMAT", "\ufeffcm-corpus 1 \r\n");
     assert_true(cm_store_open("corpus/", &error));
-    put("corpus/FORMAT", "cm-corpus 2\n");
-    assert_refused(cm_store_open("corpus", &error), "has format 2, which is newer");
-    assert_refused(cm_store_create("corpus", &error), "has format 2, which is newer");
+    put("corpus/FORMAT", "cm-corpus 3\n");
+    assert_refused(cm_store_open("corpus", &error), "has format 3, which is newer");
+    assert_refused(cm_store_create("corpus", &error), "has format 3, which is newer");
     put("corpus/FORMAT", "something else\n");
     assert_refused(cm_store_create("corpus", &error), "expected the line 'cm-corpus 1'");
     assert_refused(cm_store_open("absent", &error), "absent is not a corpus: there is no such");

@@ -2,8 +2,8 @@
 #include "cm-clang/support/paths.h"
 #include "cm-clang/support/process.h"
 #include "cm-clang/support/temporary.h"
-#include "rt/base/file.h"
-#include "rt/base/memory.h"
+#include "rt/common/file.h"
+#include "rt/common/memory.h"
 #include "rt/optim/random.h"
 
 #include <setjmp.h>

@@ -26,7 +26,7 @@ enum {
 };
 
 /* In memory that a test shares with the runner. */
-static struct verdict {
+static struct test_verdict {
     int has_returned;
     unsigned long failures;
     char report[16384];

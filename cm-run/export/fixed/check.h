@@ -45,6 +45,30 @@ extern const struct cm_suite cm_suite;
 /* Zeroed elements that end at a page which cannot be touched. */
 void *cm_buffer(cm_size count, cm_size size);
 
+/* The same from calloc, for code that frees or reallocates them. */
+void *cm_block(cm_size count, cm_size size);
+
+/* A FILE that reads those bytes. Writing fails at that byte, counting from 1, or never for 0. */
+void *cm_stream(const char *content, cm_size size, unsigned failing_byte);
+
+/* From here on, what the code gets from malloc or realloc starts as zeros. */
+void cm_zero_new_blocks(void);
+/* Makes that allocation from now fail, counting from 1; none for 0. */
+void cm_fail_allocation(unsigned number);
+
+/* Gives the next of the values each time that it is evaluated, and then starts again. */
+#define CM_NEXT(type, ...)                                                                         \
+    __extension__({                                                                                \
+        static cm_size cm_next;                                                                    \
+        type cm_values[] = {__VA_ARGS__};                                                          \
+        cm_values[cm_next++ % (sizeof cm_values / sizeof *cm_values)];                             \
+    })
+#define CM_COMPLEX(type, real, imaginary) __builtin_complex((type)(real), (type)(imaginary))
+#define CM_PRODUCT(first, second) ((long)(first) > 0 ? (long)(first) * (long)(second) : 0)
+#define CM_REPEAT(times) for (cm_size cm_round = 0; cm_round < (times); cm_round++)
+/* The square root of the magnitude. */
+double cm_root(double value);
+
 /* Loops from `from` to just before `to`, so that a failure can show the index. */
 #define CM_FOR(index, from, to)                                                                    \
     for (cm_size index = (from); cm_loop(#index, index, (to)); (index)++)

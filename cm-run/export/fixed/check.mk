@@ -29,11 +29,14 @@ clean:
 # The first definition of a symbol stands: the runner's main, and a source that a test includes.
 # Make cannot see inside LIBS, so it always links.
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -Wl,--allow-multiple-definition -o $@ $(filter %.o,$^) \
+    -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc \
     -Wl,--start-group $(TESTED_LIBS) -Wl,--end-group $(LDLIBS)
 
-$(BUILD)/check: $(BUILD)/check.o $(TEST_OBJECTS) $(TESTED_OBJECTS) FORCE
+SUPPORT = $(BUILD)/check.o $(BUILD)/check_scene.o $(STAND_INS)
+$(BUILD)/stand_ins.o: MACHINE = -w
+$(BUILD)/check: $(SUPPORT) $(TEST_OBJECTS) $(TESTED_OBJECTS) FORCE
 	$(LINK)
-$(BUILD)/check-static: $(BUILD)/check.o $(STATIC_OBJECTS) \
+$(BUILD)/check-static: $(SUPPORT) $(STATIC_OBJECTS) \
     $(filter-out $(INCLUDED_OBJECTS),$(TESTED_OBJECTS)) FORCE
 	$(LINK)
 

@@ -3,12 +3,16 @@
  * edge where no slope leads to it, as on the staircase of a loop count. */
 #include "rt/search/guided/guide.h"
 
-enum { STRADDLING_STEPS = 8 }; /* each 4 times the one before */
+enum {
+    STRADDLING_STEPS = 8, /* each 4 times the one before */
+    SEAM_TRIES = 8,
+    SEAM_REACH = 12, /* a step is from a whole binade down to this many bits less */
+};
 
 static bool find_middle(struct cm_guide *guide, const unsigned char *inside,
                         const unsigned char *outside, unsigned char *middle)
 {
-    const struct cm_goal *goal = guide->aim.goal;
+    const struct cm_goal_state *goal = guide->aim.goal;
     bool has_room = false;
     cm_point_copy(guide->space, middle, inside);
     for (uint32_t i = 0; i < goal->relevant_count; i++) {
@@ -66,4 +70,38 @@ struct cm_standing cm_straddle(struct cm_guide *guide, unsigned char *point,
         is_walled[i % 2] = there.stage > standing.stage;
     }
     return standing;
+}
+
+/* The number of conditions passed tells one path from another. */
+static bool bisect_paths(struct cm_guide *guide, unsigned char *point, struct cm_standing plateau,
+                         uint64_t probes, unsigned char *far)
+{
+    unsigned char *middle = guide->scratch;
+    while (!cm_attack_is_over(guide) && find_middle(guide, point, far, middle)) {
+        bool is_better = cm_is_better(cm_measure(guide, middle), plateau);
+        cm_point_copy(guide->space, is_better || guide->runner->probes == probes ? point : far,
+                      middle);
+        if (is_better)
+            return true;
+    }
+    return false;
+}
+
+void cm_seek_seam(struct cm_guide *guide, unsigned char *point)
+{
+    unsigned char *far = guide->spare;
+    struct cm_standing plateau = cm_measure(guide, point);
+    uint64_t probes = guide->runner->probes;
+    for (int i = 0; i < SEAM_TRIES && plateau.stage == 0 && !cm_attack_is_over(guide); i++) {
+        const struct cm_variable *variable = cm_pick_variable(guide);
+        int bits = variable->format.mantissa ? variable->format.mantissa : SEAM_REACH;
+        cm_integer step = (cm_integer)1 << cm_random_between(
+                              guide->random, bits > SEAM_REACH ? bits - SEAM_REACH : 0, bits);
+        cm_point_copy(guide->space, far, point);
+        cm_add_steps(variable, far, cm_coin(guide->random) ? step : -step);
+        struct cm_standing there = cm_measure(guide, far);
+        if (there.stage == 0 && there.distance == plateau.distance &&
+            guide->runner->probes != probes && bisect_paths(guide, point, plateau, probes, far))
+            return;
+    }
 }

@@ -4,7 +4,7 @@
  * gives them those outcomes? */
 #include "rt/search/guided/steering.h"
 
-enum { GUESSES = 40, GUESSES_PER_RULE = 16, MOST_PRUNINGS = 128 };
+enum { GUESSES = 40, GUESSES_PER_RULE = 16, MOST_GUESSED_RULES = 16, MOST_PRUNINGS = 128 };
 
 struct choice {
     uint64_t forced, values;
@@ -32,7 +32,7 @@ static void accept(struct guessing *guessing)
         guessing->outcomes[i] = rule->outcomes;
         guessing->visits[i] = rule->visits;
         if (rule->visits && !rule->is_essential &&
-            steering->guide->program->sites[rule->site].kind != CM_SITE_MAGNITUDE)
+            !cm_site_is_magnitude(&steering->guide->program->sites[rule->site]))
             guessing->free[guessing->free_count++] = rule;
     }
 }
@@ -107,12 +107,13 @@ bool cm_choose_flags(struct cm_steering *steering, const unsigned char *point)
     double first = cm_survey(steering, point), steps = first;
     accept(&guessing);
     struct guessing unforced = guessing;
-    unsigned guesses =
-        GUESSES + GUESSES_PER_RULE * (guessing.free_count < 16 ? guessing.free_count : 16);
+    unsigned guesses = GUESSES + GUESSES_PER_RULE * (guessing.free_count < MOST_GUESSED_RULES
+                                                         ? guessing.free_count
+                                                         : MOST_GUESSED_RULES);
     for (unsigned i = 0; i < guesses && guessing.free_count && steps > 0; i++) {
         do
             guess(&guessing);
-        while (cm_one_in(steering->guide->random, 4));
+        while (cm_one_in(steering->guide->random, CM_ODDS_OF_MORE_GUESSES));
         double proposed = cm_survey(steering, point);
         if (proposed <= steps) {
             steps = proposed;

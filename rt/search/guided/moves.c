@@ -2,6 +2,8 @@
  * exponent, its low bits, whether it is whole) far more than a uniform step would suggest. */
 #include "rt/search/guided/guide.h"
 
+#include "rt/common/memory.h"
+
 static cm_bits random_bits(struct cm_random *random, unsigned width)
 {
     cm_bits bits = cm_random_bits(random);
@@ -23,7 +25,7 @@ static void set_within_bounds(struct cm_random *random, const struct cm_variable
     double low = cm_real(format, cm_ordinal_bits(format, variable->low));
     double high = cm_real(format, cm_ordinal_bits(format, variable->high));
     double share = cm_random_unit(random);
-    if (format.mantissa && cm_is_finite(high - low) && !cm_one_in(random, 4))
+    if (format.mantissa && cm_is_finite(high - low) && !cm_one_in(random, CM_ODDS_OF_ORDINAL))
         cm_set_real(variable, point, low + share * (high - low));
     else
         cm_set_ordinal(
@@ -41,7 +43,7 @@ static inline void put(struct cm_random *random, const struct cm_variable *varia
     if (variable->is_bounded &&
         !cm_variable_admits(
             variable, cm_ordinal(variable->format, bits & cm_bits_mask(variable->format.width))) &&
-        !cm_one_in(random, 4))
+        !cm_one_in(random, CM_ODDS_OF_BOUND))
         set_within_bounds(random, variable, point);
     else
         cm_set_bits(variable, point, bits);
@@ -68,9 +70,10 @@ static cm_bits special_float(struct cm_random *random, struct cm_format format)
                              infinity,
                              infinity + 1,
                              infinity | unit >> 1};
-    uint32_t choice = cm_random_below(random, 20);
-    cm_bits bits =
-        choice < 16 ? edges[choice] : cm_real_bits(format, plain[cm_random_below(random, 8)]);
+    uint32_t choice = cm_random_below(random, CM_COUNT(edges) + CM_COUNT(plain) / 2);
+    cm_bits bits = choice < CM_COUNT(edges)
+                       ? edges[choice]
+                       : cm_real_bits(format, plain[cm_random_below(random, CM_COUNT(plain))]);
     return bits | random_sign(random, format);
 }
 
@@ -86,7 +89,7 @@ static cm_bits special_integer(struct cm_random *random, struct cm_format format
                              -power,
                              cm_sign_bit(format),
                              cm_sign_bit(format) - 1};
-    return edges[cm_random_below(random, 9)];
+    return edges[cm_random_below(random, CM_COUNT(edges))];
 }
 
 static bool set_enumerator(struct cm_random *random, const struct cm_variable *variable,
@@ -103,7 +106,7 @@ static bool set_enumerator(struct cm_random *random, const struct cm_variable *v
 double cm_tame_scale(struct cm_guide *guide)
 {
     static const double scales[] = {0.1, 1, 1, 3, 10, 10, 100, 1000};
-    return scales[cm_random_below(guide->random, 8)];
+    return scales[cm_random_below(guide->random, CM_COUNT(scales))];
 }
 
 void cm_set_tame(struct cm_guide *guide, const struct cm_variable *variable, unsigned char *point,
@@ -117,13 +120,15 @@ void cm_set_tame(struct cm_guide *guide, const struct cm_variable *variable, uns
         put(random, variable, point, ' ' + (cm_bits)(share * 95));
     else if (!set_enumerator(random, variable, point))
         put(random, variable, point,
-            (cm_bits)(int)(share * (scale < 10 || guide->prefers_tame ? 5 : 17)));
+            (cm_bits)(int)(share * (scale < 10 || guide->prefers_tame ? CM_TAME_COUNTS
+                                                                      : CM_LARGER_COUNTS)));
 }
 
 /* Values outside an enum's declaration come only once those inside have had their chance. */
 static bool keeps_to_enumerators(const struct cm_guide *guide)
 {
-    return !guide->aim.goal || cm_effort_on(guide, guide->aim.goal)->attacks < 4;
+    return !guide->aim.goal ||
+           cm_effort_on(guide, guide->aim.goal)->attacks < CM_ENUMERATOR_ATTACKS;
 }
 
 static void set_any(struct cm_guide *guide, const struct cm_variable *variable,
@@ -153,11 +158,12 @@ static void set_literal(struct cm_guide *guide, const struct cm_variable *variab
     const struct cm_variable *first = guide->space->variables,
                              *end = first + guide->space->variable_count;
     const char *literal = guide->literals[cm_random_below(guide->random, guide->literal_count)];
-    bool at_start = !cm_one_in(guide->random, 4);
+    bool at_start = !cm_one_in(guide->random, CM_ODDS_OF_INNER_LITERAL);
     while (at_start && variable > first && variable[-1].type == variable->type &&
-           variable[-1].offset + 1 == variable->offset && !cm_one_in(guide->random, 64))
+           variable[-1].offset + 1 == variable->offset &&
+           !cm_one_in(guide->random, CM_LITERAL_REACH))
         variable--;
-    size_t size = strlen(literal) + !cm_one_in(guide->random, 4);
+    size_t size = strlen(literal) + !cm_one_in(guide->random, CM_ODDS_OF_INNER_LITERAL);
     for (size_t i = 0; i < size && variable + i < end && variable[i].block == variable->block; i++)
         cm_set_bits(&variable[i], point, (unsigned char)literal[i]);
 }
@@ -188,36 +194,38 @@ static void borrow(struct cm_guide *guide, const struct cm_variable *variable, u
     do {
         cm_store_bits(variable, point, cm_get_bits(variable, seed));
         variable = cm_pick_variable(guide);
-    } while (cm_one_in(guide->random, 3));
+    } while (cm_one_in(guide->random, CM_ODDS_OF_MORE_BORROWING));
 }
 
 static void restore_pointer(struct cm_guide *guide, const struct cm_variable *variable,
                             unsigned char *point)
 {
     const struct cm_block *blocks = guide->space->layout->blocks;
-    for (uint32_t block = variable->block; block; block = blocks[block].parent)
+    for (uint32_t block = variable->block; block && block != CM_NONE; block = blocks[block].parent)
         cm_point_set_length(guide->space, point, block, blocks[block].length);
 }
 
 void cm_randomize(struct cm_guide *guide, unsigned char *point)
 {
     const struct cm_space *space = guide->space;
-    bool is_tame =
-        cm_one_in(guide->random, guide->prefers_tame || space->variable_count > 2 ? 2 : 8);
+    bool is_tame = cm_one_in(
+        guide->random,
+        guide->prefers_tame || space->variable_count > CM_FEW_TO_MIX ? 2 : CM_ODDS_OF_TAME);
     double scale = cm_tame_scale(guide);
     cm_point_copy(space, point, space->origin);
-    /* The start of a long buffer is what most code reads. */
+
     for (uint32_t i = 0, run = 0; i < space->variable_count; i++) {
         const struct cm_variable *variable = &space->variables[i];
         run = i && variable[-1].block == variable->block ? run + 1 : 0;
-        if (run >= 512 && variable->block)
+        if (run >= CM_RANDOM_ELEMENTS && variable->block)
             continue;
         bool is_risky = !variable->format.mantissa && guide->prefers_tame;
-        if (is_tame || (is_risky && !cm_one_in(guide->random, 8)))
+        if (is_tame || (is_risky && !cm_one_in(guide->random, CM_ODDS_OF_WILD)))
             cm_set_tame(guide, variable, point, scale);
         else
             set_any(guide, variable, point);
     }
+    cm_arrange(guide, point);
     guide->runner->work += space->variable_count / 8;
 }
 
@@ -254,7 +262,7 @@ static cm_bits shift_exponent(struct cm_random *random, struct cm_format format,
         field = (int)((bits & cm_infinity_bits(format)) >> format.mantissa);
     const int bases[] = {field, field, field, bias, bias, 0, 2 * bias, bias};
     const int spans[] = {1, 4, 64, 4, 64, 64, 64, bias + 1};
-    uint32_t choice = cm_random_below(random, 8);
+    uint32_t choice = cm_random_below(random, CM_COUNT(bases));
     field = bases[choice] + cm_random_between(random, -spans[choice], spans[choice]);
     cm_bits digits = bits & cm_bits_mask(format.mantissa), sign = bits & cm_sign_bit(format);
     if (field <= 0)
@@ -323,7 +331,7 @@ static cm_bits hop_integer(struct cm_guide *guide, struct cm_format format, cm_b
                            uint32_t choice)
 {
     struct cm_random *random = guide->random;
-    if (guide->prefers_tame && !cm_one_in(random, 8))
+    if (guide->prefers_tame && !cm_one_in(random, CM_ODDS_OF_WILD))
         choice %= 4;
     switch (choice) {
     case 0:
@@ -338,7 +346,7 @@ static cm_bits hop_integer(struct cm_guide *guide, struct cm_format format, cm_b
     case 5:
         return bits + (cm_bits)cm_random_between(random, -64, 64);
     case 6:
-        return cm_one_in(random, 2) ? bits << 1 : (cm_bits)(cm_ordinal(format, bits) / 2);
+        return cm_coin(random) ? bits << 1 : (cm_bits)(cm_ordinal(format, bits) / 2);
     default:
         return reshape_bits(random, bits, format.width);
     }
@@ -360,17 +368,18 @@ static void nudge_variable(struct cm_guide *guide, const struct cm_variable *var
 
 void cm_nudge(struct cm_guide *guide, unsigned char *point)
 {
-    const struct cm_goal *goal = guide->aim.goal;
-    double size =
-        cm_power_of_two(-cm_random_between(guide->random, 0, cm_one_in(guide->random, 4) ? 24 : 7));
-    bool is_relative = cm_one_in(guide->random, 2);
-    if (goal->relevant_count < 2 || cm_one_in(guide->random, 2)) {
+    const struct cm_goal_state *goal = guide->aim.goal;
+    double size = cm_power_of_two(-cm_random_between(
+        guide->random, 0,
+        cm_one_in(guide->random, CM_ODDS_OF_FINE_NUDGE) ? CM_FINE_NUDGE_BITS : CM_NUDGE_BITS));
+    bool is_relative = cm_coin(guide->random);
+    if (goal->relevant_count < 2 || cm_coin(guide->random)) {
         nudge_variable(guide, cm_pick_variable(guide), point, size, is_relative);
         return;
     }
     for (uint32_t i = 0; i < goal->relevant_count; i++) {
         const struct cm_variable *variable = &guide->space->variables[goal->relevant[i]];
-        if (variable->format.mantissa || cm_one_in(guide->random, 4))
+        if (variable->format.mantissa || cm_one_in(guide->random, CM_ODDS_OF_MOVING_INTEGER))
             nudge_variable(guide, variable, point, size, is_relative);
     }
 }
@@ -383,6 +392,8 @@ static void hop_variable(struct cm_guide *guide, const struct cm_variable *varia
     uint32_t choice = cm_random_below(random, 16), count = guide->space->variable_count;
     if (variable->block)
         restore_pointer(guide, variable, point);
+    if (guide->space->layout->block_count > 1 && cm_hop_in_scene(guide, variable, point))
+        return;
     if (variable->type->flags & CM_TYPE_CHARACTER && guide->literal_count && choice % 4 == 0)
         set_literal(guide, variable, point);
     else if (variable->type->enumerators && keeps_to_enumerators(guide))
@@ -391,7 +402,7 @@ static void hop_variable(struct cm_guide *guide, const struct cm_variable *varia
         set_any(guide, variable, point);
     else if (choice == 13 && guide->seed_count)
         borrow(guide, variable, point);
-    else if (choice == 12 && count > 4)
+    else if (choice == 12 && count > CM_FEW_TO_SPREAD)
         spread(guide, variable, point);
     else if (choice >= 10 && count > 1)
         put(random, variable, point, near_other(guide, variable, point));
@@ -409,5 +420,5 @@ void cm_hop(struct cm_guide *guide, unsigned char *point)
     uint64_t more = cm_random_bits(guide->random);
     do
         hop_variable(guide, cm_pick_variable(guide), point);
-    while ((more >>= 2) % 4 == 1);
+    while ((more /= CM_ODDS_OF_MORE_HOPS) % CM_ODDS_OF_MORE_HOPS == 1);
 }

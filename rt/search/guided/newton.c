@@ -20,10 +20,10 @@ static double dot(const double *a, const double *b, size_t dimension)
     return sum;
 }
 
-static struct cm_row predict(const struct projection *projection, size_t number)
+static struct cm_residual predict(const struct projection *projection, size_t number)
 {
     const struct cm_linear_system *system = projection->system;
-    struct cm_row row = system->rows[number];
+    struct cm_residual row = system->rows[number];
     double change = dot(system->gradients[number], projection->step, system->dimension);
     row.value += change;
     /* What is left of a row that has been met is rounding error. */
@@ -41,7 +41,7 @@ static size_t worst_row(const struct projection *projection, const bool *is_hand
     for (size_t i = 0; i < system->row_count; i++) {
         if (is_handled[i] || !(system->norms[i] > 0))
             continue;
-        struct cm_row row = predict(projection, i);
+        struct cm_residual row = predict(projection, i);
         double distance = cm_violation(&row) / system->norms[i];
         if (distance > furthest) {
             furthest = distance;
@@ -69,7 +69,7 @@ static bool meet(struct projection *projection, size_t number)
     double length = cm_sqrt(dot(direction, direction, dimension));
     if (!(length > system->accuracy))
         return false;
-    struct cm_row row = predict(projection, number);
+    struct cm_residual row = predict(projection, number);
     double depth =
         cm_min(projection->margin * cm_violation(&row) + 2 * row.noise, (row.high - row.low) / 2);
     double change = (row.value > row.high ? row.high - depth : row.low + depth) - row.value;

@@ -1,54 +1,29 @@
 /* Turns a call's events into distances: for every open goal, and in more detail for the aim. */
 #include "rt/search/guided/guide.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
+#include "rt/exec/watch.h"
 
 static struct cm_guide the_guide;
 
-static inline void offer(struct cm_guide *guide, struct cm_goal *goal, const struct cm_event *event,
-                         double steps)
+static uint32_t gate_of(const struct cm_visit *visit)
+{
+    for (const struct cm_event *event = visit->event; event-- > visit->first;)
+        if (cm_site_forks(&visit->program->sites[cm_tag_site(event->tag)]))
+            return cm_side_taken(visit->program, event->tag, event->left);
+    return CM_NONE;
+}
+
+static inline void offer(struct cm_guide *guide, struct cm_goal_state *goal,
+                         const struct cm_visit *visit, double steps)
 {
     if (steps >= goal->offered)
         return;
     if (goal->offered == goal->best)
         guide->touched[guide->touched_count++] = goal;
     goal->offered = steps;
-    goal->offer = cm_comparison_of(event);
-}
-
-static void offer_cases(struct cm_guide *guide, const struct cm_site *site,
-                        const struct cm_event *event)
-{
-    uint32_t taken = cm_side_taken(guide->program, event->tag, event->left);
-    struct cm_goal *goal = cm_goal_of(guide, site->first_side);
-    for (uint32_t i = 0; i < site->side_count; i++, goal++)
-        if (goal->is_open && goal->offered > (goal->side == taken ? 0 : 1))
-            offer(guide, goal, event,
-                  goal->side == taken
-                      ? 0
-                      : cm_steps_to_case(guide->program, site, goal->side, (int64_t)event->left));
-}
-
-/* The value of `(a | b) == 0` says little about how near it is to holding; its parts say more. */
-static double steps_by_parts(const struct cm_site *sites, const struct cm_event *first,
-                             const struct cm_event *event)
-{
-    double steps = 0;
-    while (event-- > first && sites[event->tag / 2].kind == CM_SITE_PART)
-        if (!(event->tag & 1))
-            steps += 1 + cm_rough_log2(cm_steps_to_flip(&sites[event->tag / 2], event));
-    return steps;
-}
-
-static inline double steps_to_flip(const struct cm_guide *guide, const struct cm_site *site,
-                                   const struct cm_event *first, const struct cm_event *event)
-{
-    if (event->tag >= 2 && site[-1].kind == CM_SITE_PART) {
-        double steps = steps_by_parts(guide->program->sites, first, event);
-        if (steps > 0)
-            return steps;
-    }
-    return cm_steps_to_flip(site, event);
+    goal->offer = cm_comparison_of(visit->event);
+    goal->offered_gate = cm_site_is_hazard(visit->site) ? gate_of(visit) : CM_NONE;
 }
 
 static inline void visit_aim(struct cm_aim *aim, const struct cm_event *event, double steps)
@@ -64,7 +39,7 @@ static inline void note_detour(struct cm_guide *guide, const struct cm_event *ev
                                bool is_dead_end)
 {
     struct cm_aim *aim = &guide->aim;
-    uint32_t level = guide->route.site_levels[event->tag / 2];
+    uint32_t level = guide->route.site_levels[cm_tag_site(event->tag)];
     if (aim->steps == CM_INFINITY && level <= aim->detour_level) {
         aim->detour_level = level;
         aim->detour = cm_comparison_of(event);
@@ -74,43 +49,32 @@ static inline void note_detour(struct cm_guide *guide, const struct cm_event *ev
     }
 }
 
-static void look_at_switch(struct cm_guide *guide, const struct cm_site *site,
-                           const struct cm_event *event, unsigned watch)
+/* Only the side that was taken can be nearer than one step. */
+static inline void look_at_goals(struct cm_guide *guide, const struct cm_visit *visit)
 {
-    uint32_t taken = cm_side_taken(guide->program, event->tag, event->left);
-    if (watch & CM_WATCH_SWITCH)
-        offer_cases(guide, site, event);
-    if (watch & CM_WATCH_AIM) {
-        uint32_t side = guide->aim.goal->side;
-        visit_aim(
-            &guide->aim, event,
-            side == taken ? 0 : cm_steps_to_case(guide->program, site, side, (int64_t)event->left));
-    } else if (watch & CM_WATCH_DETOUR && taken != cm_route_side(guide, site)) {
-        note_detour(guide, event, !guide->route.side_levels[taken]);
+    uint32_t site = cm_tag_site(visit->event->tag);
+    for (uint32_t i = guide->job->first_goals[site] - 1; cm_is_at(guide->job, i, site); i++) {
+        struct cm_goal_state *state = &guide->goals[i];
+        bool is_aim = state == guide->aim.goal;
+        if (!is_aim && state->offered <= (state->goal->side != visit->side))
+            continue;
+        double steps = cm_goal_distance(state->goal, visit);
+        offer(guide, state, visit, steps);
+        if (is_aim)
+            visit_aim(&guide->aim, visit->event, steps);
     }
 }
 
 static inline void look(struct cm_guide *guide, const struct cm_event *first,
                         const struct cm_event *event, unsigned watch)
 {
-    const struct cm_site *site = &guide->program->sites[event->tag / 2];
-    if (site->kind == CM_SITE_SWITCH) {
-        look_at_switch(guide, site, event, watch);
-        return;
-    }
-    if (watch & CM_WATCH_DETOUR)
+    struct cm_visit visit = cm_visit_of(guide->program, first, event);
+    if (watch & CM_WATCH_DETOUR && !cm_site_has_cases(visit.site))
         note_detour(guide, event, watch & CM_WATCH_DEAD_END);
-    if (!(watch & (CM_WATCH_TAKEN | CM_WATCH_MISSED | CM_WATCH_AIM)))
-        return;
-    struct cm_goal *pair = &guide->goals[guide->job->goal_numbers[site->first_side] - 1];
-    struct cm_goal *taken = pair + (event->tag & 1), *missed = pair + !(event->tag & 1);
-    double steps = steps_to_flip(guide, site, first, event);
-    if (watch & CM_WATCH_TAKEN)
-        offer(guide, taken, event, 0);
-    if (watch & CM_WATCH_MISSED)
-        offer(guide, missed, event, steps);
-    if (watch & CM_WATCH_AIM)
-        visit_aim(&guide->aim, event, taken == guide->aim.goal ? 0 : steps);
+    else if (watch & CM_WATCH_DETOUR && visit.side != cm_route_side(guide, visit.site))
+        note_detour(guide, event, !guide->route.side_levels[visit.side]);
+    if (watch & (CM_WATCH_GOALS | CM_WATCH_AIM))
+        look_at_goals(guide, &visit);
 }
 
 /* When there are too many, each event has the same chance to stay. */
@@ -141,30 +105,26 @@ static double consume(const struct cm_event *events, size_t count, bool is_last)
     return guide->aim.steps;
 }
 
-static void update_watches(struct cm_guide *guide, uint32_t side)
+static void update_watches(struct cm_guide *guide, uint32_t site)
 {
-    const struct cm_site *site = cm_site_of(guide->program, side);
-    const struct cm_goal *first = cm_goal_of(guide, site->first_side);
-    uint8_t *watches = &guide->watches[2 * (size_t)(site - guide->program->sites)];
-    for (int outcome = 0; outcome < 2; outcome++) {
-        watches[outcome] &= ~(CM_WATCH_TAKEN | CM_WATCH_MISSED | CM_WATCH_SWITCH);
-        for (int i = 0; i < (int)site->side_count; i++)
-            if (first[i].is_open)
-                watches[outcome] |= site->kind == CM_SITE_SWITCH ? CM_WATCH_SWITCH
-                                    : i == outcome               ? CM_WATCH_TAKEN
-                                                                 : CM_WATCH_MISSED;
+    bool has_open_goal = false;
+    for (uint32_t i = guide->job->first_goals[site] - 1; cm_is_at(guide->job, i, site); i++)
+        has_open_goal |= guide->goals[i].is_open;
+    for (int holds = 0; holds < 2; holds++) {
+        uint8_t *watch = &guide->watches[cm_tag(site, holds)];
+        *watch = has_open_goal ? *watch | CM_WATCH_GOALS : *watch & ~CM_WATCH_GOALS;
     }
 }
 
-void cm_close_goal(struct cm_guide *guide, struct cm_goal *goal)
+void cm_close_goal(struct cm_guide *guide, struct cm_goal_state *goal)
 {
     goal->is_open = false;
     goal->best = goal->offered = 0;
-    update_watches(guide, goal->side);
+    update_watches(guide, goal->goal->site);
 }
 
-static void take_lead(struct cm_guide *guide, struct cm_goal *goal, const unsigned char *point,
-                      double steps)
+static void take_lead(struct cm_guide *guide, struct cm_goal_state *goal,
+                      const unsigned char *point, double steps, enum cm_outcome outcome)
 {
     if (!goal->lead)
         goal->lead = cm_point_new(guide->space);
@@ -172,28 +132,43 @@ static void take_lead(struct cm_guide *guide, struct cm_goal *goal, const unsign
         cm_point_copy(guide->space, goal->lead, point);
     goal->best = steps;
     goal->lead_count++;
+    goal->lead_outcome = outcome;
     goal->closest = goal->offer;
+    goal->gate = goal->offered_gate;
     goal->probes = guide->runner->is_too_long ? 0 : guide->runner->probes;
-    guide->has_catch |= steps == 0;
+    guide->has_hit |= steps == 0;
 }
 
 static void settle_offers(struct cm_guide *guide, const unsigned char *point,
                           enum cm_outcome outcome)
 {
     while (guide->touched_count) {
-        struct cm_goal *goal = guide->touched[--guide->touched_count];
+        struct cm_goal_state *goal = guide->touched[--guide->touched_count];
         double steps = goal->offered;
-        if (steps == 0 && outcome != CM_RETURNED && cm_is_counted(guide->job, goal->side))
+        if (steps == 0 && cm_is_wanted(guide->job, cm_number_of(guide, goal)) &&
+            !cm_fulfils(guide, goal->goal, point, outcome))
             steps = CM_TAKEN_BY_FAULT;
         bool is_shared =
             cm_uses(guide, CM_USE_SHARING) || goal == guide->aim.goal || steps < 1 || !goal->lead;
         if (steps < goal->best && is_shared)
-            take_lead(guide, goal, point, steps);
+            take_lead(guide, goal, point, steps, outcome);
         goal->offered = goal->best;
     }
 }
 
-static inline enum cm_outcome try_point(struct cm_guide *guide, const unsigned char *point)
+/* Through a caller, only the last batch of a call's events is looked at. */
+bool cm_has_reached_entry(const struct cm_guide *guide)
+{
+    const struct cm_function *entry = guide->job->entry;
+    if (cm_job_is_direct(guide->job))
+        return true;
+    for (size_t i = 0; i < guide->runner->last_count; i++)
+        if (cm_tag_site(guide->runner->last_events[i].tag) - entry->first_site < entry->site_count)
+            return true;
+    return false;
+}
+
+static inline enum cm_outcome call(struct cm_guide *guide, const unsigned char *point)
 {
     guide->aim.steps = CM_INFINITY;
     guide->aim.detour_level = CM_NONE;
@@ -201,11 +176,23 @@ static inline enum cm_outcome try_point(struct cm_guide *guide, const unsigned c
     enum cm_outcome outcome = cm_run(guide->runner, &guide->observer, point);
     if (guide->touched_count)
         settle_offers(guide, point, outcome);
-    if (outcome != CM_RETURNED)
-        cm_runner_note_fault(guide->runner, outcome, point);
-    else if (!guide->first_return)
+    if (outcome == CM_RETURNED && !guide->first_return && !guide->job->shared->has_input &&
+        cm_has_reached_entry(guide))
         guide->first_return = cm_duplicate(point, guide->space->point_size);
     return outcome;
+}
+
+static inline enum cm_outcome try_point(struct cm_guide *guide, const unsigned char *point)
+{
+    enum cm_outcome outcome = call(guide, point);
+    if (outcome != CM_RETURNED)
+        cm_runner_note_fault(guide->runner, outcome, point);
+    return outcome;
+}
+
+enum cm_outcome cm_try_quietly(struct cm_guide *guide, const unsigned char *point)
+{
+    return call(guide, point);
 }
 
 enum cm_outcome cm_try(struct cm_guide *guide, const unsigned char *point)
@@ -226,7 +213,7 @@ static inline int order_of(const struct cm_site *site, const struct cm_compariso
 static struct cm_standing standing_at(const struct cm_guide *guide, double stage,
                                       const struct cm_comparison *comparison)
 {
-    const struct cm_site *site = &guide->program->sites[comparison->tag / 2];
+    const struct cm_site *site = &guide->program->sites[cm_tag_site(comparison->tag)];
     uint32_t side = cm_route_side(guide, site);
     double distance = cm_distance_to(guide->program, comparison, side, guide->aim.in_reals);
     return (struct cm_standing){stage, distance,
@@ -249,11 +236,12 @@ struct cm_standing cm_measure(struct cm_guide *guide, const unsigned char *point
     if (steps == CM_INFINITY)
         return standing_short_of_aim(guide);
     if (steps == 0)
-        return (struct cm_standing){0, outcome == CM_RETURNED ? 0 : CM_TAKEN_BY_FAULT, 0};
+        return (struct cm_standing){
+            0, outcome == CM_RETURNED && aim->goal->best == 0 ? 0 : CM_TAKEN_BY_FAULT, 0};
     if (aim->has_exit)
         return standing_at(guide, steps, &aim->exit);
     if (aim->in_reals && aim->site->operands == CM_OPERANDS_FLOAT)
-        steps = cm_distance_to(guide->program, &aim->closest, aim->goal->side, true);
+        steps = cm_distance_to(guide->program, &aim->closest, aim->goal->goal->side, true);
     return (struct cm_standing){0, steps,
                                 aim->wants_equality ? order_of(aim->site, &aim->closest) : 0};
 }
@@ -272,19 +260,19 @@ void cm_open_goals(struct cm_guide *guide, uint32_t first, uint32_t end)
 {
     const struct cm_job *job = guide->job;
     for (uint32_t i = first; i < end; i++) {
-        uint32_t side = job->goal_sides[i];
-        /* A side that is not counted is wanted only for its lead, which a new engine lacks. */
-        bool is_open = cm_is_counted(job, side)
-                           ? !(job->side_states[side] & (CM_SIDE_COVERED | CM_SIDE_STATEFUL))
-                           : cm_site_of(guide->program, side)->kind != CM_SITE_FLAG ||
-                                 cm_uses(guide, CM_USE_FLAGS);
+        const struct cm_goal *goal = &job->goals.items[i];
+        /* A subgoal is wanted only for its lead, which a new engine lacks. */
+        bool is_open =
+            cm_is_wanted(job, i) ? cm_is_pending(job, i)
+            : i < job->own_goal_count && job->is_idle[i]
+                ? false
+                : cm_site_forks(&guide->program->sites[goal->site]) || cm_uses(guide, CM_USE_FLAGS);
         double best = is_open ? CM_INFINITY : 0;
-        guide->goals[i] =
-            (struct cm_goal){.best = best, .offered = best, .side = side, .is_open = is_open};
+        guide->goals[i] = (struct cm_goal_state){
+            .best = best, .offered = best, .goal = goal, .gate = CM_NONE, .is_open = is_open};
+        if (i + 1 == end || goal[1].site != goal->site)
+            update_watches(guide, goal->site);
     }
-    for (uint32_t i = first; i < end; i++)
-        if (cm_site_of(guide->program, job->goal_sides[i])->first_side == job->goal_sides[i])
-            update_watches(guide, job->goal_sides[i]);
     guide->goal_count = end;
 }
 
@@ -299,10 +287,10 @@ struct cm_guide *cm_guide_new(struct cm_runner *runner)
         .space = space,
         .random = &runner->random,
         .without = job->options->without,
-        .goals = CM_NEW(struct cm_goal, job->goal_count),
-        .watches = CM_NEW(uint8_t, 2 * (size_t)job->program->site_count),
-        .touched = CM_NEW(struct cm_goal *, job->goal_count),
-        .observer = {consume, job->has_barred_side ? cm_runner_keep_out : NULL},
+        .goals = CM_NEW(struct cm_goal_state, job->goals.count),
+        .watches = CM_NEW(uint8_t, cm_tag(job->program->site_count, false)),
+        .touched = CM_NEW(struct cm_goal_state *, job->goals.count),
+        .observer = {.consume = consume},
         .point = cm_point_new(space),
         .proposal = cm_point_new(space),
         .anchor = cm_point_new(space),
@@ -310,7 +298,8 @@ struct cm_guide *cm_guide_new(struct cm_runner *runner)
         .scratch = cm_point_new(space),
         .spare = cm_point_new(space),
     };
+    cm_watching.wanted_tags = the_guide.watches;
     cm_open_goals(&the_guide, 0,
-                  job->ledger->looks_into_callees ? job->goal_count : job->own_goal_count);
+                  job->shared->looks_into_callees ? job->goals.count : job->near_goal_count);
     return &the_guide;
 }

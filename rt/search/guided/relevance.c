@@ -2,7 +2,7 @@
  * variables, and split it only if that made a difference. So k of n cost about k log n calls. */
 #include "rt/search/guided/guide.h"
 
-#include "rt/base/hash.h"
+#include "rt/common/hash.h"
 
 /* With so few variables, testing them costs more than it saves. */
 enum { FEW_VARIABLES = 3, MOST_TESTS = 400 };
@@ -17,7 +17,7 @@ struct inquiry {
 
 static void add_relevant(struct cm_guide *guide, uint32_t variable)
 {
-    struct cm_goal *goal = guide->aim.goal;
+    struct cm_goal_state *goal = guide->aim.goal;
     for (uint32_t i = 0; i < goal->relevant_count; i++)
         if (goal->relevant[i] == variable)
             return;
@@ -128,27 +128,30 @@ static uint64_t effect_on_trace(void *context, const unsigned char *point)
 
 void cm_find_relevant(struct cm_guide *guide, const unsigned char *point)
 {
-    const struct cm_goal *goal = guide->aim.goal;
+    const struct cm_goal_state *goal = guide->aim.goal;
     /* Through flags, a variable can matter to an integer without changing it. */
-    bool looks_wide = cm_effort_on(guide, goal)->stale_calls > CM_PATIENCE / 16 &&
+    bool looks_wide = cm_effort_on(guide, goal)->stale_calls > CM_PATIENCE / CM_WIDE_LOOK_SHARE &&
                       guide->aim.site->operands != CM_OPERANDS_FLOAT;
-    for (int attempt = 0; attempt < 3 && (attempt == 0 || goal->relevant_count == 0); attempt++)
+    for (int attempt = 0;
+         attempt < CM_RELEVANCE_TRIES && (attempt == 0 || goal->relevant_count == 0); attempt++)
         cm_find_relevant_to(guide, point,
-                            looks_wide || attempt == 2 ? effect_on_trace : effect_on_aim, guide);
+                            looks_wide || attempt == CM_RELEVANCE_TRIES - 1 ? effect_on_trace
+                                                                            : effect_on_aim,
+                            guide);
 }
 
 const struct cm_variable *cm_pick_variable(struct cm_guide *guide)
 {
-    const struct cm_goal *goal = guide->aim.goal;
+    const struct cm_goal_state *goal = guide->aim.goal;
     uint64_t bits = cm_random_bits(guide->random);
-    if (goal && goal->relevant_count && bits % 16)
+    if (goal && goal->relevant_count && bits % CM_ODDS_OF_ANY_VARIABLE)
         return &guide->space->variables[goal->relevant[(bits >> 32) * goal->relevant_count >> 32]];
     return &guide->space->variables[(bits >> 32) * guide->space->variable_count >> 32];
 }
 
 size_t cm_pick_variables(struct cm_guide *guide, const struct cm_variable **variables, size_t most)
 {
-    struct cm_goal *goal = guide->aim.goal;
+    struct cm_goal_state *goal = guide->aim.goal;
     size_t count = 0;
     for (; count < most && count < goal->relevant_count; count++) {
         size_t other =

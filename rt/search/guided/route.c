@@ -3,7 +3,7 @@
  * Baresel and Sthamer (Information and Software Technology 43, 2001). */
 #include "rt/search/guided/guide.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 
 static void add_edges(struct cm_guide *guide, uint32_t *count, uint32_t side, struct cm_side nexts)
 {
@@ -33,15 +33,10 @@ static void reverse_graph(struct cm_guide *guide)
             uint32_t side = function->first_side + j;
             const struct cm_site *site = cm_site_of(program, side);
             add_edges(guide, &count, side, program->sides[side]);
-            if (site->kind == CM_SITE_CALL && site->callee != CM_NONE)
+            if (site->callee != CM_NONE)
                 add_edges(guide, &count, side, program->functions[site->callee].start);
         }
     }
-}
-
-static bool is_choice(const struct cm_site *site)
-{
-    return site->kind == CM_SITE_BRANCH || site->kind == CM_SITE_SWITCH;
 }
 
 /* Gives a level to the sides that lead to `site`. Sites without a choice share that level, and are
@@ -56,7 +51,7 @@ static void spread(struct cm_guide *guide, uint32_t site)
             route->side_levels[side] = level;
         if (route->site_levels[source])
             continue;
-        bool chooses = is_choice(&guide->program->sites[source]);
+        bool chooses = cm_site_forks(&guide->program->sites[source]);
         route->site_levels[source] = level + chooses;
         route->sites[route->site_count++] = source;
         if (!chooses)
@@ -73,7 +68,7 @@ static void forget_route(struct cm_guide *guide)
         route->site_levels[number] = 0;
         memset(route->side_levels + site->first_side, 0, site->side_count * sizeof(uint32_t));
         for (int outcome = 0; outcome < 2; outcome++)
-            guide->watches[2 * number + outcome] &=
+            guide->watches[cm_tag(number, outcome)] &=
                 ~(CM_WATCH_AIM | CM_WATCH_DETOUR | CM_WATCH_DEAD_END);
     }
 }
@@ -82,8 +77,8 @@ static void watch_detours(struct cm_guide *guide, uint32_t number)
 {
     const struct cm_site *site = &guide->program->sites[number];
     for (uint32_t outcome = 0; outcome < 2; outcome++) {
-        uint8_t *watch = &guide->watches[2 * number + outcome];
-        uint32_t level = site->kind == CM_SITE_SWITCH
+        uint8_t *watch = &guide->watches[cm_tag(number, outcome)];
+        uint32_t level = cm_site_has_cases(site)
                              ? CM_NONE
                              : guide->route.side_levels[site->first_side + outcome];
         if (level == 0)
@@ -93,14 +88,16 @@ static void watch_detours(struct cm_guide *guide, uint32_t number)
     }
 }
 
-void cm_aim_at(struct cm_guide *guide, struct cm_goal *goal)
+void cm_aim_at(struct cm_guide *guide, struct cm_goal_state *goal)
 {
     struct cm_route *route = &guide->route;
-    uint32_t target = guide->program->side_site[goal->side];
+    uint32_t target = goal->goal->site;
     const struct cm_site *site = &guide->program->sites[target];
     bool is_same_site = guide->aim.site == site;
-    guide->aim = (struct cm_aim){
-        .goal = goal, .site = site, .wants_equality = cm_wants_equality(site, goal->side)};
+    guide->aim =
+        (struct cm_aim){.goal = goal,
+                        .site = site,
+                        .wants_equality = (goal->goal->relations & ~CM_UNORDERED) == CM_EQUAL};
     cm_runner_make_room(guide->runner, goal->probes);
     if (is_same_site)
         return;
@@ -110,14 +107,19 @@ void cm_aim_at(struct cm_guide *guide, struct cm_goal *goal)
     route->site_levels[target] = 1;
     route->sites[route->site_count++] = target;
     spread(guide, target);
+    if (goal->gate != CM_NONE) {
+        route->side_levels[goal->gate] = 1;
+        route->sites[route->site_count++] = guide->program->side_site[goal->gate];
+        route->site_levels[guide->program->side_site[goal->gate]] = 2;
+    }
     for (uint32_t i = 1; i < route->site_count; i++)
-        if (is_choice(&guide->program->sites[route->sites[i]]))
+        if (cm_site_forks(&guide->program->sites[route->sites[i]]))
             spread(guide, route->sites[i]);
     for (uint32_t i = 1; i < route->site_count; i++)
-        if (is_choice(&guide->program->sites[route->sites[i]]))
+        if (cm_site_forks(&guide->program->sites[route->sites[i]]))
             watch_detours(guide, route->sites[i]);
-    guide->watches[2 * target] |= CM_WATCH_AIM;
-    guide->watches[2 * target + 1] |= CM_WATCH_AIM;
+    guide->watches[cm_tag(target, false)] |= CM_WATCH_AIM;
+    guide->watches[cm_tag(target, true)] |= CM_WATCH_AIM;
 }
 
 uint32_t cm_route_side(const struct cm_guide *guide, const struct cm_site *site)

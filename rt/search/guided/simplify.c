@@ -133,9 +133,12 @@ static void simplify_values(struct simplification *task, enum group group)
     const struct cm_space *space = task->guide->space;
     for (uint32_t i = 0; i < space->variable_count && has_time(task); i++) {
         const struct cm_variable *variable = &space->variables[i];
-        bool is_count = variable->block == 0 && !(variable->type->flags & CM_TYPE_CHARACTER);
+        enum cm_block_role role = space->layout->blocks[variable->block].role;
+        bool is_count = role != CM_BLOCK_BUFFER && role != CM_BLOCK_CONTENT &&
+                        role != CM_BLOCK_GLOBAL && !(variable->type->flags & CM_TYPE_CHARACTER);
         enum group own = variable->format.mantissa ? FLOATS : is_count ? COUNTS : INTEGERS;
-        if (own != group || cm_get_bits(variable, task->point) == 0)
+        if (own != group ||
+            cm_get_bits(variable, task->point) == cm_get_bits(variable, space->origin))
             continue;
         if (group == FLOATS)
             simplify_float(task, variable);
@@ -156,6 +159,13 @@ void cm_simplify(struct cm_guide *guide, unsigned char *point, cm_property *hold
     simplify_values(&task, FLOATS);
 }
 
+void cm_clear_values(struct cm_guide *guide, unsigned char *point, cm_property *holds,
+                     uint64_t work)
+{
+    struct simplification task = {guide, point, holds, guide->runner->work + work};
+    clear(&task, 0, guide->space->variable_count);
+}
+
 static bool try_length(struct simplification *task, uint32_t block, uint64_t length)
 {
     const struct cm_space *space = task->guide->space;
@@ -171,22 +181,85 @@ static bool try_length(struct simplification *task, uint32_t block, uint64_t len
 
 static bool is_string(const struct cm_input *layout, uint32_t block)
 {
-    const struct cm_type *parameters = layout->blocks[0].element;
-    if (!(layout->blocks[block].element->flags & CM_TYPE_CHARACTER))
-        return false;
-    for (uint64_t i = 0; layout->blocks[block].parent == 0 && i < parameters->count; i++)
-        if (parameters->fields[i].offset == layout->blocks[block].offset)
-            return parameters->fields[i].type->flags & CM_TYPE_CONSTANT;
+    return layout->blocks[block].element->flags & CM_TYPE_CHARACTER &&
+           (layout->blocks[layout->blocks[block].parent].role != CM_BLOCK_CALL ||
+            cm_input_pointer_type(layout, block)->flags & CM_TYPE_CONSTANT);
+}
+
+static bool try_null(struct simplification *task, uint32_t block)
+{
+    const struct cm_space *space = task->guide->space;
+    uint64_t before = cm_point_length(space, task->point, block);
+    cm_point_set_length(space, task->point, block, CM_NULL_LENGTH);
+    bool holds = before == CM_NULL_LENGTH || task->holds(task->guide, task->point);
+    if (!holds)
+        cm_point_set_length(space, task->point, block, before);
+    return holds;
+}
+
+static void trim_cycle(struct simplification *task, uint32_t block)
+{
+    static const uint8_t lengths[] = {1, 2, 3, 4, 6, 9, 13, 16, 24, 48, 96};
+    for (size_t i = 0; i < sizeof lengths && !try_length(task, block, lengths[i]); i++)
+        continue;
+}
+
+static void try_skipping(struct simplification *task, uint32_t repeat)
+{
+    unsigned char *count = task->point + task->guide->space->offsets[repeat];
+    cm_bits_store(count, 0, 32, 0);
+    cm_bits_store(count, 0, 32, !task->holds(task->guide, task->point));
+}
+
+/* A callback that is an argument stays, called or not: null there would read as a choice. */
+void cm_trim_scene(struct cm_guide *guide, unsigned char *point, cm_property *holds)
+{
+    const struct cm_space *space = guide->space;
+    const struct cm_block *blocks = space->layout->blocks;
+    struct simplification task = {guide, point, holds, UINT64_MAX};
+    for (uint32_t i = 1; i < space->layout->block_count && has_time(&task); i++) {
+        bool is_in_global =
+            blocks[i].parent != CM_NONE && blocks[blocks[i].parent].role == CM_BLOCK_GLOBAL;
+        if (blocks[i].role == CM_BLOCK_REPEAT && blocks[i].is_fixed)
+            try_skipping(&task, i);
+        else if ((is_in_global || space->uses[i] >= CM_HOLDS_CYCLE) && !try_null(&task, i) &&
+                 space->uses[i] >= CM_HOLDS_CYCLE)
+            trim_cycle(&task, i);
+    }
+}
+
+static bool is_reached(const struct cm_space *space, const unsigned char *point, uint32_t block)
+{
+    const struct cm_block *blocks = space->layout->blocks;
+    for (; block != CM_NONE && blocks[block].role == CM_BLOCK_BUFFER; block = blocks[block].parent)
+        if (cm_point_length(space, point, block) == CM_NULL_LENGTH)
+            return false;
     return true;
+}
+
+/* Structs that point to each other unfold into a tree, all of which a test would spell out. */
+static void prune(struct simplification *task)
+{
+    const struct cm_space *space = task->guide->space;
+    const struct cm_block *blocks = space->layout->blocks;
+    for (uint32_t i = 1; i < space->layout->block_count && has_time(task); i++)
+        if (blocks[i].role == CM_BLOCK_BUFFER && blocks[i].element->kind == CM_TYPE_STRUCT &&
+            blocks[i].parent != CM_NONE && blocks[blocks[i].parent].role == CM_BLOCK_BUFFER &&
+            is_reached(space, task->point, i))
+            try_null(task, i);
 }
 
 void cm_trim(struct cm_guide *guide, unsigned char *point, cm_property *holds)
 {
     const struct cm_space *space = guide->space;
     struct simplification task = {guide, point, holds, UINT64_MAX};
+    if (space->layout->block_count > CM_MOST_UNPRUNED)
+        prune(&task);
+    cm_trim_scene(guide, point, holds);
     for (uint32_t i = 1; i < space->layout->block_count; i++) {
         uint64_t length = cm_point_length(space, point, i);
-        if (length == CM_NULL_LENGTH)
+        if (length == CM_NULL_LENGTH || space->layout->blocks[i].role != CM_BLOCK_BUFFER ||
+            space->uses[i] != CM_HOLDS_VALUES)
             continue;
         if (is_string(space->layout, i) &&
             try_length(&task, i, strnlen((char *)point + space->offsets[i], length) + 1))

@@ -1,6 +1,6 @@
 #include "rt/search/guided/steering.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 
 /* A forced condition can keep a loop going that would have ended. */
 enum { MOST_EVENTS = 20000 };
@@ -13,12 +13,13 @@ static struct cm_rule *rule_for(struct cm_steering *steering, uint32_t site)
         return &steering->rules[steering->rule_numbers[site] - 1];
     if (steering->rule_count == CM_MOST_RULES)
         return NULL;
-    const uint8_t *watches = &steering->guide->watches[2 * site];
-    bool is_essential = (watches[0] | watches[1]) & CM_WATCH_DEAD_END;
+    const uint8_t *watches = steering->guide->watches;
+    uint8_t if_false = watches[cm_tag(site, false)], if_true = watches[cm_tag(site, true)];
+    bool is_essential = (if_false | if_true) & CM_WATCH_DEAD_END;
     struct cm_rule *rule = &steering->rules[steering->rule_count++];
     *rule = (struct cm_rule){
         .forced = is_essential ? UINT64_MAX : 0,
-        .values = watches[0] & CM_WATCH_DETOUR ? UINT64_MAX : 0,
+        .values = if_false & CM_WATCH_DETOUR ? UINT64_MAX : 0,
         .site = site,
         .is_essential = is_essential,
     };
@@ -27,7 +28,7 @@ static struct cm_rule *rule_for(struct cm_steering *steering, uint32_t site)
 }
 
 /* A condition keeps its row from call to call. */
-static struct cm_row *row_at(struct cm_steering *steering, uint8_t *number)
+static struct cm_residual *row_at(struct cm_steering *steering, uint8_t *number)
 {
     if (!*number && steering->row_count < CM_MOST_ROWS)
         *number = (uint8_t)++steering->row_count;
@@ -35,31 +36,33 @@ static struct cm_row *row_at(struct cm_steering *steering, uint8_t *number)
 }
 
 /* `fabs(x) < limit` has a kink just where it holds, but x itself has none. */
-static void see_through_magnitudes(struct cm_steering *steering, struct cm_row *row, double small,
-                                   double limit)
+static void see_through_magnitudes(struct cm_steering *steering, struct cm_residual *row,
+                                   double small, double limit)
 {
     for (unsigned i = steering->magnitude_count; i-- > 0;) {
         if (cm_abs(steering->magnitudes[i].value) == small && limit >= 0) {
-            *row = (struct cm_row){steering->magnitudes[i].value, -limit, limit, row->noise, true};
+            *row = (struct cm_residual){steering->magnitudes[i].value, -limit, limit, row->noise,
+                                        true};
             return;
         }
     }
     for (unsigned i = 0; steering->zeroes_magnitudes && i < steering->magnitude_count; i++) {
-        struct cm_row *part = row_at(steering, steering->magnitudes[i].row);
+        struct cm_residual *part = row_at(steering, steering->magnitudes[i].row);
         double bound = cm_abs(limit) / (2 * steering->magnitude_count);
         if (part)
-            *part = (struct cm_row){steering->magnitudes[i].value, -bound, bound, 0, true};
+            *part = (struct cm_residual){steering->magnitudes[i].value, -bound, bound, 0, true};
         row->is_present = false;
     }
 }
 
-static void fill_row(struct cm_steering *steering, struct cm_row *row, const struct cm_site *site,
-                     const struct cm_event *event, bool outcome)
+static void fill_row(struct cm_steering *steering, struct cm_residual *row,
+                     const struct cm_site *site, const struct cm_event *event, unsigned wanted)
 {
     struct cm_comparison comparison = cm_comparison_of(event);
     double left = cm_operand_real(site, comparison.left),
            right = cm_operand_real(site, comparison.right);
-    unsigned wanted = cm_relations_for(site, outcome), order = wanted & (CM_LESS | CM_GREATER);
+    bool holds = wanted == cm_relations_for(site, cm_tag_holds(event->tag));
+    unsigned order = wanted & (CM_LESS | CM_GREATER);
     struct cm_format format = cm_operand_format(site);
     bool is_real = site->operands == CM_OPERANDS_FLOAT;
     double noise =
@@ -69,9 +72,9 @@ static void fill_row(struct cm_steering *steering, struct cm_row *row, const str
                                        cm_from_memory(format, comparison.right))
                        : left - right;
     double strictness = wanted & CM_EQUAL ? 0 : is_real ? cm_max(noise / 2, 1e-300) : 1;
-    *row = (struct cm_row){value, order & CM_LESS ? -CM_INFINITY : strictness,
-                           order & CM_GREATER ? CM_INFINITY : -strictness, noise, true};
-    if (((event->tag & 1) == outcome && !cm_is_finite(row->value)) || wanted == CM_UNORDERED)
+    *row = (struct cm_residual){value, order & CM_LESS ? -CM_INFINITY : strictness,
+                                order & CM_GREATER ? CM_INFINITY : -strictness, noise, true};
+    if ((holds && !cm_is_finite(row->value)) || wanted == CM_UNORDERED)
         row->is_present = false;
     else if (order == CM_LESS)
         see_through_magnitudes(steering, row, left, right - strictness);
@@ -84,9 +87,12 @@ static void pin_visits(struct cm_steering *steering)
 {
     for (struct cm_rule *rule = steering->rules; rule < steering->rules + steering->rule_count;
          rule++) {
-        const uint8_t *watches = &steering->guide->watches[2 * rule->site];
-        bool is_on_way = rule->visits && rule->visits < CM_MOST_VISITS &&
-                         watches[!(rule->outcomes >> (rule->visits - 1) & 1)] & CM_WATCH_DETOUR;
+
+        bool is_on_way =
+            rule->visits && rule->visits < CM_MOST_VISITS &&
+            steering->guide
+                    ->watches[cm_tag(rule->site, !(rule->outcomes >> (rule->visits - 1) & 1))] &
+                CM_WATCH_DETOUR;
         rule->pinned = is_on_way ? rule->visits : 0;
     }
 }
@@ -95,7 +101,8 @@ static void visit_aim(struct cm_steering *steering, const struct cm_site *site,
                       const struct cm_event *event)
 {
     const struct cm_program *program = steering->guide->program;
-    uint32_t side = steering->guide->aim.goal->side, visit = steering->aim_visits++;
+    const struct cm_goal *goal = steering->guide->aim.goal->goal;
+    uint32_t side = goal->side, visit = steering->aim_visits++;
     bool is_real = site->operands == CM_OPERANDS_FLOAT;
     if (is_real && !steering->is_survey && visit != steering->aim_visit)
         return;
@@ -105,9 +112,9 @@ static void visit_aim(struct cm_steering *steering, const struct cm_site *site,
                        : cm_distance_to(program, &comparison, side, false);
     if (steps < steering->steps) {
         steering->steps = steps;
-        steering->rows[0] = (struct cm_row){steps, -CM_INFINITY, 0, 0, true};
-        if (site->kind != CM_SITE_SWITCH && !steering->is_survey)
-            fill_row(steering, &steering->rows[0], site, event, side != site->first_side);
+        steering->rows[0] = (struct cm_residual){steps, -CM_INFINITY, 0, 0, true};
+        if (goal->relations && !steering->is_survey)
+            fill_row(steering, &steering->rows[0], site, event, goal->relations);
         if (steering->is_survey) {
             steering->aim_visit = visit;
             pin_visits(steering);
@@ -121,12 +128,12 @@ static void visit_aim(struct cm_steering *steering, const struct cm_site *site,
 static bool apply_rule(struct cm_steering *steering, const struct cm_site *site,
                        const struct cm_event *event)
 {
-    bool outcome = event->tag & 1;
-    struct cm_rule *rule = rule_for(steering, event->tag / 2);
+    bool outcome = cm_tag_holds(event->tag);
+    struct cm_rule *rule = rule_for(steering, cm_tag_site(event->tag));
     if (!rule || rule->visits >= CM_MOST_VISITS)
         return outcome;
     uint32_t visit = rule->visits++;
-    if (site->kind == CM_SITE_MAGNITUDE) {
+    if (cm_site_is_magnitude(site)) {
         if (steering->magnitude_count == CM_COUNT(steering->magnitudes))
             steering->magnitude_count = 0;
         steering->magnitudes[steering->magnitude_count++] = (struct cm_magnitude){
@@ -135,10 +142,10 @@ static bool apply_rule(struct cm_steering *steering, const struct cm_site *site,
     }
     if (rule->forced >> visit & 1) {
         outcome = rule->values >> visit & 1;
-        steering->wrong += outcome != (event->tag & 1);
-        struct cm_row *row = steering->is_survey ? NULL : row_at(steering, &rule->rows[visit]);
+        steering->wrong += outcome != cm_tag_holds(event->tag);
+        struct cm_residual *row = steering->is_survey ? NULL : row_at(steering, &rule->rows[visit]);
         if (row)
-            fill_row(steering, row, site, event, outcome);
+            fill_row(steering, row, site, event, cm_relations_for(site, outcome));
     }
     rule->outcomes |= (uint64_t)outcome << visit;
     return outcome;
@@ -148,20 +155,18 @@ static bool steer(const struct cm_event *event)
 {
     struct cm_steering *steering = the_steering;
     const struct cm_job *job = steering->guide->job;
-    const struct cm_site *site = &job->program->sites[event->tag / 2];
-    bool outcome = event->tag & 1;
+    const struct cm_site *site = &job->program->sites[cm_tag_site(event->tag)];
+    bool outcome = cm_tag_holds(event->tag);
     if (++steering->events > MOST_EVENTS)
         cm_leave(CM_CUT);
     if (site == steering->guide->aim.site)
         visit_aim(steering, site, event);
-    else if (cm_is_steerable(site) || site->kind == CM_SITE_MAGNITUDE)
+    else if (cm_is_steerable(site) || cm_site_is_magnitude(site))
         outcome = apply_rule(steering, site, event);
-    if (job->has_barred_side || !job->options->is_sandboxed) {
-        /* With no sandbox, a steered call runs only code that a real input has run. */
-        uint8_t state = job->side_states[cm_side_taken(job->program, (event->tag & ~1U) | outcome,
-                                                       event->left)];
-        if (state & CM_SIDE_BARRED || (!job->options->is_sandboxed &&
-                                       site->flags & CM_SITE_COUNTED && !(state & CM_SIDE_COVERED)))
+    /* With no sandbox, a steered call runs only code that a real input has run. */
+    if (!job->options->is_sandboxed && cm_site_is_counted(site)) {
+        uint32_t tag = cm_tag(cm_tag_site(event->tag), outcome);
+        if (!(job->side_states[cm_side_taken(job->program, tag, event->left)] & CM_SIDE_COVERED))
             cm_leave(CM_CUT);
     }
     return outcome;
@@ -212,11 +217,11 @@ struct cm_steering *cm_steering_plan(struct cm_guide *guide, const unsigned char
     while (steering->rule_count)
         steering->rule_numbers[steering->rules[--steering->rule_count].site] = 0;
     steering->row_count = 1;
-    steering->zeroes_magnitudes = cm_one_in(guide->random, 2);
+    steering->zeroes_magnitudes = cm_coin(guide->random);
     if (cm_survey(steering, point) == CM_INFINITY)
         return NULL;
     /* A condition with a way round it may be a guard inside a loop, or one side of an "or". */
-    bool pins = cm_one_in(guide->random, 2);
+    bool pins = cm_coin(guide->random);
     for (struct cm_rule *rule = steering->rules; rule < steering->rules + steering->rule_count;
          rule++)
         if (pins && rule->pinned)

@@ -24,7 +24,7 @@ struct cm_rule {
 };
 
 /* One condition of the system: `value` is to lie from `low` to `high`. */
-struct cm_row {
+struct cm_residual {
     double value, low, high;
     double noise; /* the rounding error of the value */
     bool is_present;
@@ -39,7 +39,7 @@ struct cm_steering {
     bool zeroes_magnitudes; /* try `fabs(a) + fabs(b) < c` as a = 0 and b = 0 */
 
     /* Of the last call. Row 0 is the aim's. */
-    struct cm_row rows[CM_MOST_ROWS];
+    struct cm_residual rows[CM_MOST_ROWS];
     unsigned row_count;
     double steps;   /* to the aim; infinite if its site was not reached */
     unsigned wrong; /* outcomes that were forced against their operands */
@@ -68,14 +68,14 @@ bool cm_choose_flags(struct cm_steering *steering, const unsigned char *point);
 
 /* newton.c: the rows as linear functions of a step in `dimension` coordinates. */
 struct cm_linear_system {
-    struct cm_row rows[CM_MOST_ROWS];
+    struct cm_residual rows[CM_MOST_ROWS];
     double gradients[CM_MOST_ROWS][CM_MAX_DIMENSION];
     double norms[CM_MOST_ROWS];
     size_t row_count, dimension;
     double accuracy; /* of the gradients, relative */
 };
 
-static inline double cm_violation(const struct cm_row *row)
+static inline double cm_violation(const struct cm_residual *row)
 {
     if (!row->is_present)
         return 0;

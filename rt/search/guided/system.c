@@ -5,7 +5,7 @@
  * near its real solution, so a last phase searches the lattice of floats there. */
 #include "rt/search/guided/steering.h"
 
-#include "rt/base/hash.h"
+#include "rt/common/hash.h"
 
 enum {
     HOPS = 3,
@@ -39,7 +39,7 @@ static bool is_over(const struct solver *solver)
 /* ---- Gauss-Newton ---- */
 
 /* Roughly the squared length of the step that is still to go. */
-static double merit(const struct solver *solver, const struct cm_row *rows, size_t count)
+static double merit(const struct solver *solver, const struct cm_residual *rows, size_t count)
 {
     double sum = 0;
     for (size_t i = 0; i < count; i++) {
@@ -60,7 +60,7 @@ static double merit_at(struct solver *solver, const unsigned char *point)
 static void adopt_rows(struct solver *solver)
 {
     memcpy(solver->linear.rows, solver->steering->rows,
-           solver->linear.row_count * sizeof(struct cm_row));
+           solver->linear.row_count * sizeof(struct cm_residual));
 }
 
 /* Fills in one column of the rows that `rows` has a bit for. */
@@ -83,7 +83,7 @@ static void differentiate_along(struct solver *solver, size_t column, unsigned c
     }
     cm_store_bits(variable, point, bits);
     for (size_t i = 0; i < linear->row_count; i++) {
-        const struct cm_row *row = &solver->steering->rows[i];
+        const struct cm_residual *row = &solver->steering->rows[i];
         double slope = is_reached && row->is_present && linear->rows[i].is_present
                            ? (row->value - linear->rows[i].value) / step
                            : 0;
@@ -111,7 +111,7 @@ static uint64_t differentiate(struct solver *solver, unsigned char *point, doubl
     for (size_t column = 0; column < solver->count; column++)
         differentiate_along(solver, column, point, fineness, rows);
     for (size_t i = 0; i < linear->row_count; i++) {
-        const struct cm_row *row = &linear->rows[i];
+        const struct cm_residual *row = &linear->rows[i];
         double sum = 0;
         for (size_t column = 0; column < solver->count; column++)
             sum += linear->gradients[i][column] * linear->gradients[i][column];
@@ -196,7 +196,8 @@ static enum result newton(struct solver *solver, unsigned char *point)
     bool is_fine = false;
     if (!cm_steer(solver->steering, point))
         return FLAT;
-    for (int i = 0, slow = 0; i < NEWTON_STEPS && slow < 4 && !is_over(solver); i++) {
+    for (int i = 0, slow = 0; i < NEWTON_STEPS && slow < CM_SLOW_NEWTON_STEPS && !is_over(solver);
+         i++) {
         if (!linearize(solver, point, is_fine))
             return i ? STUCK : FLAT;
         double left = step_down(solver, point);
@@ -264,7 +265,7 @@ static void round_off(struct solver *solver, const unsigned char *point)
     size_t count = solver->count;
     unsigned kept = (unsigned)cm_random_between(guide->random, 1, 12);
     cm_point_copy(guide->space, rounded, point);
-    while (solver->count > 1 && count - solver->count < 8 && !is_over(solver)) {
+    while (solver->count > 1 && count - solver->count < CM_MOST_ROUNDINGS && !is_over(solver)) {
         round_variable(solver->variables[--solver->count], rounded, kept);
         if (newton(solver, rounded) != CONVERGED)
             break;
@@ -325,8 +326,9 @@ static void pick_unknowns(struct solver *solver, const unsigned char *point)
 {
     const struct cm_variable *picked[CM_MAX_DIMENSION];
     size_t count = cm_pick_variables(solver->guide, picked, CM_MAX_DIMENSION);
-    bool takes_integers = cm_one_in(solver->guide->random,
-                                    solver->guide->aim.site->operands == CM_OPERANDS_FLOAT ? 4 : 2);
+    bool takes_integers = cm_one_in(
+        solver->guide->random,
+        solver->guide->aim.site->operands == CM_OPERANDS_FLOAT ? CM_ODDS_OF_INTEGER_UNKNOWNS : 2);
     solver->count = 0;
     for (int floats = 1; floats >= 0 && (floats || takes_integers || !solver->count); floats--)
         for (size_t i = 0; i < count; i++)
@@ -341,12 +343,12 @@ static double descend(void *context, void *point)
     struct solver *solver = context;
     struct cm_guide *guide = solver->guide;
     pick_unknowns(solver, point);
-    solver->is_relative = cm_one_in(guide->random, 2);
+    solver->is_relative = cm_coin(guide->random);
     solver->margin = margins[cm_random_below(guide->random, 3)];
     solver->stride = cm_power_of_two(-cm_random_between(guide->random, 2, 9));
     enum result result = newton(solver, point);
     solver->is_flat = result == FLAT;
-    if (result == STUCK && !is_over(solver) && cm_one_in(guide->random, 2)) {
+    if (result == STUCK && !is_over(solver) && cm_coin(guide->random)) {
         powell(solver, point);
         result = newton(solver, point);
     }
@@ -393,12 +395,13 @@ bool cm_attack_as_system(struct cm_guide *guide)
         return false;
     solver.guide = guide;
     solver.steering = steering;
-    bool has_flags = cm_uses(guide, CM_USE_FLAGS) && (!is_real || cm_one_in(guide->random, 4)) &&
+    bool has_flags = cm_uses(guide, CM_USE_FLAGS) &&
+                     (!is_real || cm_one_in(guide->random, CM_ODDS_OF_REAL_FLAGS)) &&
                      cm_choose_flags(steering, guide->point);
     /* The new path may read variables that no real call has. */
     if (has_flags && guide->aim.goal->relevant_count < guide->space->variable_count)
         cm_find_relevant_to(guide, guide->point, effect_on_rows, steering);
-    solver.squares = cm_one_in(guide->random, 2);
+    solver.squares = cm_coin(guide->random);
     struct cm_landscape landscape = {perturb, descend, is_done, &solver, guide->space->point_size,
                                      0.5,     HOPS};
     cm_basin_hop(&landscape, guide->point, guide->proposal, guide->random);

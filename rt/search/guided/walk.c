@@ -32,6 +32,10 @@ struct walk {
     struct cm_standing best;
 };
 
+/* The smoother the space, the more often a hop is a small step. */
+static const unsigned nudges_in_eight[] = {
+    [CM_WALK_HOPS] = 1, [CM_WALK_ULPS] = 3, [CM_WALK_REALS] = 7};
+
 /* ---- Descent ---- */
 
 /* A descent works on one stage: a point that gets further ends it, and one that falls back is a
@@ -64,7 +68,7 @@ static double first_step(struct walk *walk, const struct cm_variable *variable, 
                          bool is_polish)
 {
     struct cm_random *random = walk->guide->random;
-    double sign = cm_one_in(random, 2) ? 1 : -1;
+    double sign = cm_coin(random) ? 1 : -1;
     int mantissa = variable->format.mantissa;
     if (!mantissa)
         return sign;
@@ -73,15 +77,16 @@ static double first_step(struct walk *walk, const struct cm_variable *variable, 
                cm_power_of_two(is_polish ? 0 : cm_random_between(random, mantissa / 2, mantissa));
     double size = cm_power_of_two(-cm_random_between(random, 1, 10));
     return sign *
-           (value != 0 && (cm_abs(value) > 1e6 || cm_one_in(random, 2)) ? value * size : size * 8);
+           (value != 0 && (cm_abs(value) > 1e6 || cm_coin(random)) ? value * size : size * 8);
 }
 
 static void minimize(struct walk *walk, bool is_polish)
 {
     struct cm_guide *guide = walk->guide;
     double coordinates[DESCENT_VARIABLES], steps[DESCENT_VARIABLES];
-    size_t count = cm_pick_variables(guide, walk->variables,
-                                     cm_one_in(guide->random, 4) ? 1 : DESCENT_VARIABLES);
+    size_t count = cm_pick_variables(
+        guide, walk->variables,
+        cm_one_in(guide->random, CM_ODDS_OF_ONE_VARIABLE) ? 1 : DESCENT_VARIABLES);
     cm_point_copy(guide->space, guide->scratch, walk->point);
     for (size_t i = 0; i < count; i++) {
         const struct cm_variable *variable = walk->variables[i];
@@ -104,14 +109,14 @@ static struct cm_standing descend_by_stages(struct walk *walk, unsigned char *po
     for (int i = 0; i < DESCENT_STAGES && !cm_attack_is_over(walk->guide); i++) {
         struct cm_standing before = walk->best;
         if (before.order && !is_polish && cm_uses(walk->guide, CM_USE_BISECTION) &&
-            cm_one_in(walk->guide->random, 2))
+            cm_coin(walk->guide->random))
             walk->best = cm_straddle(walk->guide, point, before);
         if (walk->best.stage == before.stage && !cm_attack_is_over(walk->guide))
             minimize(walk, is_polish);
         /* A double cannot count a long way in single steps, so a new start gains precision. */
         is_polish = walk->best.stage == before.stage;
         if (is_polish &&
-            (walk->kind == CM_WALK_REALS || walk->best.distance > before.distance / 1024))
+            (walk->kind == CM_WALK_REALS || walk->best.distance > before.distance / CM_POLISH_GAIN))
             break;
     }
     return walk->best;
@@ -158,10 +163,10 @@ static double descend(void *context, void *point)
  * a condition show a direction in which it goes on holding, or in which minima lie in a row. */
 static void extrapolate(struct cm_guide *guide, unsigned char *point)
 {
-    const struct cm_goal *goal = guide->aim.goal;
+    const struct cm_goal_state *goal = guide->aim.goal;
     double times =
-        cm_power_of_two(cm_one_in(guide->random, 2) ? 0 : cm_random_between(guide->random, 1, 6));
-    times *= cm_one_in(guide->random, 4) ? -1 : 1;
+        cm_power_of_two(cm_coin(guide->random) ? 0 : cm_random_between(guide->random, 1, 6));
+    times *= cm_one_in(guide->random, CM_ODDS_OF_REVERSING) ? -1 : 1;
     for (uint32_t i = 0; i < goal->relevant_count; i++) {
         const struct cm_variable *variable = &guide->space->variables[goal->relevant[i]];
         double value = cm_get_real(variable, point),
@@ -177,7 +182,8 @@ static void perturb(void *context, void *point)
     struct cm_guide *guide = walk->guide;
     uint64_t choice = cm_random_bits(guide->random);
     bool descends = walk->kind != CM_WALK_HOPS;
-    walk->bisects = choice % (descends ? 4 : 64) == 0 && cm_uses(guide, CM_USE_BISECTION);
+    walk->bisects = choice % (descends ? CM_ODDS_OF_BISECTING : CM_ODDS_OF_PLAIN_BISECTING) == 0 &&
+                    cm_uses(guide, CM_USE_BISECTION);
     if (descends && memcmp(point, guide->anchor, guide->space->point_size) != 0) {
         cm_point_copy(guide->space, guide->previous, walk->has_begun ? guide->anchor : point);
         walk->has_moved = walk->has_begun;
@@ -185,11 +191,9 @@ static void perturb(void *context, void *point)
     walk->has_begun = true;
     if (descends || walk->bisects)
         cm_point_copy(guide->space, guide->anchor, point);
-    if (walk->has_moved && (choice >> 16) % 4 == 0)
+    if (walk->has_moved && (choice >> 16) % CM_ODDS_OF_EXTRAPOLATING == 0)
         extrapolate(guide, point);
-    else if ((choice >> 8) % 8 < (walk->kind == CM_WALK_REALS  ? 7U
-                                  : walk->kind == CM_WALK_ULPS ? 3U
-                                                               : 1U))
+    else if ((choice >> 8) % 8 < nudges_in_eight[walk->kind])
         cm_nudge(guide, point);
     else
         cm_hop(guide, point);
@@ -206,8 +210,7 @@ void cm_attack_by_walking(struct cm_guide *guide, enum cm_walk kind)
 {
     static const double temperatures[] = {0.1, 1, 8};
     guide->aim.in_reals = kind == CM_WALK_REALS || !cm_uses(guide, CM_USE_ULPS);
-    struct walk walk = {guide, kind,
-                        .squares = kind == CM_WALK_ULPS || cm_one_in(guide->random, 2)};
+    struct walk walk = {guide, kind, .squares = kind == CM_WALK_ULPS || cm_coin(guide->random)};
     walk.lowest = CM_INFINITY;
     walk.patience = kind == CM_WALK_HOPS ? PLAIN_HOPS : DESCENDING_HOPS;
     if (guide->job->options->hops != CM_NONE && kind != CM_WALK_HOPS)

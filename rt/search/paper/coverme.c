@@ -2,7 +2,7 @@
  * Programming" (PLDI 2017). docs/search.md lists the choices that the paper leaves open. */
 #include "rt/search/engines.h"
 
-#include "rt/base/memory.h"
+#include "rt/common/memory.h"
 #include "rt/search/paper/pen.h"
 
 enum { STARTS = 500, HOPS = 5, CALLS_PER_VARIABLE = 1000 };
@@ -27,7 +27,7 @@ static double consume(const struct cm_event *events, size_t count, bool is_last)
 {
     const struct cm_function *entry = coverme.saturation.function;
     for (const struct cm_event *event = events; event < events + count; event++) {
-        uint32_t site = event->tag / 2;
+        uint32_t site = cm_tag_site(event->tag);
         if (site - entry->first_site >= entry->site_count ||
             !cm_has_pen(&coverme.saturation.program->sites[site]))
             continue;
@@ -82,7 +82,7 @@ static double draw_start(struct cm_random *random)
 {
     static const double extremes[] = {
         0, 0x1p-1074, 0x1p-1022, 1, 0x1.fffffffffffffp1023, CM_INFINITY, __builtin_nan("")};
-    double sign = cm_one_in(random, 2) ? 1 : -1;
+    double sign = cm_coin(random) ? 1 : -1;
     switch (cm_random_below(random, 4)) {
     case 0:
         return sign * extremes[cm_random_below(random, CM_COUNT(extremes))];
@@ -122,8 +122,8 @@ static void run_start(const struct cm_landscape *landscape)
         x[i] = draw_start(&runner->random);
     double minimum = cm_basin_hop(landscape, x, proposal, &runner->random);
     foo_r(NULL, x);
-    if (minimum == 0 || (minimum < CM_INFINITY && !runner->job->ledger->has_input))
-        cm_runner_propose(runner, coverme.point);
+    if (minimum == 0 || (minimum < CM_INFINITY && !runner->job->shared->has_input))
+        cm_runner_propose(runner, coverme.point, true);
     else if (coverme.last_side != CM_NONE)
         runner->job->given_up[coverme.last_side] = true;
 }
@@ -137,7 +137,7 @@ void cm_paper_search(struct cm_runner *runner)
         .saturation = {job->program, job->entry, CM_NEW(bool, job->entry->side_count)},
         .is_settled = CM_NEW(bool, job->entry->side_count),
         .point = cm_point_new(runner->space),
-        .observer = {consume, job->has_barred_side ? cm_runner_keep_out : NULL},
+        .observer = {.consume = consume},
     };
     choose_variables(runner->space);
     struct cm_landscape landscape = {perturb,
@@ -148,11 +148,11 @@ void cm_paper_search(struct cm_runner *runner)
                                      1,
                                      options->hops == CM_NONE ? HOPS : options->hops};
     unsigned starts = options->starts == CM_NONE ? STARTS : options->starts;
-    while (job->ledger->starts < starts && cm_runner_goes_on(runner) &&
-           !(update_saturation(job) && job->ledger->has_input)) {
-        job->ledger->starts++;
+    while (job->shared->starts < starts && cm_runner_goes_on(runner) &&
+           !(update_saturation(job) && job->shared->has_input)) {
+        job->shared->starts++;
         run_start(&landscape);
-        cm_runner_tidy(runner);
+        cm_runner_confirm_faults(runner);
         cm_runner_grow(runner, CM_FREE_GROWTH);
     }
 }

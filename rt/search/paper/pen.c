@@ -1,13 +1,12 @@
 #include "rt/search/paper/pen.h"
 
-#include "rt/search/guided/distance.h"
+#include "rt/goal/distance.h"
 
 #include <float.h>
 
 bool cm_has_pen(const struct cm_site *site)
 {
-    return (site->kind == CM_SITE_BRANCH || site->kind == CM_SITE_SWITCH) &&
-           site->operands != CM_OPERANDS_POINTER;
+    return cm_site_forks(site) && site->operands != CM_OPERANDS_POINTER;
 }
 
 static bool *saturated(const struct cm_saturation *saturation, uint32_t side)
@@ -97,13 +96,13 @@ static double pen_of_switch(const struct cm_saturation *saturation, const struct
 
 double cm_pen(const struct cm_saturation *saturation, const struct cm_event *event, double r)
 {
-    const struct cm_site *site = &saturation->program->sites[event->tag / 2];
-    if (site->kind == CM_SITE_SWITCH)
+    const struct cm_site *site = &saturation->program->sites[cm_tag_site(event->tag)];
+    if (cm_site_has_cases(site))
         return pen_of_switch(saturation, site, event, r);
     const bool *sides = saturated(saturation, site->first_side);
     if (sides[0] && sides[1])
         return r;
-    bool holds = event->tag & 1;
+    bool holds = cm_tag_holds(event->tag);
     struct cm_comparison comparison = cm_comparison_of(event);
     double to_other =
         distance(cm_relations_for(site, !holds), cm_operand_real(site, comparison.left),
@@ -113,7 +112,7 @@ double cm_pen(const struct cm_saturation *saturation, const struct cm_event *eve
 
 uint32_t cm_side_to_give_up(const struct cm_saturation *saturation, const struct cm_event *event)
 {
-    const struct cm_site *site = &saturation->program->sites[event->tag / 2];
+    const struct cm_site *site = &saturation->program->sites[cm_tag_site(event->tag)];
     uint32_t taken = cm_side_taken(saturation->program, event->tag, event->left);
     for (uint32_t side = site->first_side + site->side_count; side-- > site->first_side;)
         if (side != taken && !*saturated(saturation, side))

@@ -1,7 +1,7 @@
 #include "rt/search/space/domain.h"
 
-#include "rt/base/memory.h"
-#include "rt/options/select.h"
+#include "rt/common/memory.h"
+#include "rt/common/select.h"
 #include "rt/search/space/layout.h"
 
 static const struct cm_type double_type = {
@@ -117,19 +117,38 @@ static bool names_function(const struct cm_range *range, const struct cm_functio
     return !range->function || cm_pattern_matches(range->function, &names);
 }
 
-bool cm_variable_describe(const struct cm_scalar *scalar, const struct cm_function *entry,
-                          const struct cm_search_options *options, struct cm_variable *variable)
+static void narrow_to_ordinary(struct cm_variable *variable)
 {
-    if (!describe_type(scalar, variable))
+    cm_integer least = (cm_integer)cm_real_bits(variable->format, CM_LEAST_ORDINARY),
+               most = (cm_integer)cm_real_bits(variable->format, CM_MOST_ORDINARY);
+    if (variable->low > most || variable->high < -most - 1 ||
+        (variable->high < least && variable->low > -least - 1))
+        return;
+    variable->low = variable->low < -most - 1 ? -most - 1 : variable->low;
+    variable->high = variable->high > most ? most : variable->high;
+    variable->least = (cm_bits)least;
+}
+
+bool cm_variable_describe(const struct cm_input *input, const struct cm_scalar *scalar,
+                          const struct cm_function *entry, const struct cm_domain *domain,
+                          struct cm_variable *variable)
+{
+    const struct cm_block *block = &input->blocks[scalar->block];
+    if (!describe_type(scalar, variable) ||
+        (block->role == CM_BLOCK_GLOBAL &&
+         !cm_bits_load(cm_block_mask(block) + scalar->offset, scalar->shift, scalar->width)))
         return false;
-    if (options->finite && variable->format.mantissa) {
+    if (domain->range_count)
+        entry =
+            cm_called_by(&input->blocks[cm_input_find(input, block->step, CM_BLOCK_CALL)], entry);
+    if (domain->finite && variable->format.mantissa) {
         variable->high = (cm_integer)cm_infinity_bits(variable->format) - 1;
         variable->low = -variable->high - 1;
         variable->is_bounded = true;
     }
     struct cm_variable whole = *variable;
-    for (size_t i = 0; i < options->range_count; i++) {
-        const struct cm_range *range = &options->ranges[i];
+    for (size_t i = 0; i < domain->range_count; i++) {
+        const struct cm_range *range = &domain->ranges[i];
         cm_integer low, high;
         if (!names_function(range, entry) || !lies_within(scalar->name, range->argument, false))
             continue;
@@ -140,13 +159,15 @@ bool cm_variable_describe(const struct cm_scalar *scalar, const struct cm_functi
             variable->is_bounded = true;
         }
     }
+    if (domain->prefers_ordinary && variable->format.mantissa)
+        narrow_to_ordinary(variable);
     return true;
 }
 
 struct admission {
     const struct cm_input *input;
     const struct cm_function *entry;
-    const struct cm_search_options *options;
+    const struct cm_domain *domain;
     bool is_admitted;
 };
 
@@ -154,7 +175,8 @@ static void admit_scalar(void *context, const struct cm_scalar *scalar)
 {
     struct admission *admission = context;
     struct cm_variable variable;
-    if (!cm_variable_describe(scalar, admission->entry, admission->options, &variable) ||
+    if (!cm_variable_describe(admission->input, scalar, admission->entry, admission->domain,
+                              &variable) ||
         scalar->type->kind == CM_TYPE_BOOL)
         return;
     cm_integer ordinal = cm_get_ordinal(&variable, admission->input->blocks[scalar->block].bytes);
@@ -164,17 +186,34 @@ static void admit_scalar(void *context, const struct cm_scalar *scalar)
 }
 
 bool cm_domain_admits(const struct cm_input *input, const struct cm_function *entry,
-                      const struct cm_search_options *options)
+                      const struct cm_domain *domain)
 {
-    struct admission admission = {input, entry, options, true};
-    if (options->finite || options->range_count)
+    struct admission admission = {input, entry, domain, true};
+    if (domain->finite || domain->range_count)
         cm_input_visit(input, admit_scalar, &admission);
     return admission.is_admitted;
 }
 
+static void clamp_scalar(void *context, const struct cm_scalar *scalar)
+{
+    const struct admission *admission = context;
+    unsigned char *bytes = admission->input->blocks[scalar->block].bytes;
+    struct cm_variable variable;
+    if (cm_variable_describe(admission->input, scalar, admission->entry, admission->domain,
+                             &variable) &&
+        variable.is_bounded)
+        cm_set_ordinal(&variable, bytes, cm_get_ordinal(&variable, bytes));
+}
+
+void cm_domain_clamp(struct cm_input *input, const struct cm_function *entry,
+                     const struct cm_domain *domain)
+{
+    cm_input_visit(input, clamp_scalar, &(struct admission){input, entry, domain, true});
+}
+
 struct application {
     const struct cm_range *range;
-    const struct cm_function *entry;
+    const char *owner;
     struct cm_text *error;
     bool applies, has_failed;
 };
@@ -190,19 +229,68 @@ static void apply_to_scalar(void *context, const struct cm_scalar *scalar)
     const char *cause = read_range(&variable, application->range, &low, &high);
     if (cause)
         cm_text_printf(application->error, "%s for '%s' of %s, which is of type %s", cause,
-                       scalar->name, application->entry->name, scalar->type->name);
+                       scalar->name, application->owner, scalar->type->name);
     application->has_failed = cause != NULL;
     application->applies = cause == NULL;
+}
+
+/* Releases the layout. */
+static bool applies_to(const struct cm_range *range, struct cm_input layout, const char *owner,
+                       struct cm_text *error)
+{
+    struct application application = {range, owner, error, false, false};
+    cm_layout_complete(&layout, false);
+    cm_input_visit(&layout, apply_to_scalar, &application);
+    cm_input_release(&layout);
+    return application.applies;
 }
 
 bool cm_range_applies(const struct cm_range *range, const struct cm_function *entry,
                       struct cm_text *error)
 {
-    if (!names_function(range, entry))
+    return names_function(range, entry) &&
+           applies_to(range, cm_input_new(entry->signature->parameters), entry->name, error);
+}
+
+bool cm_range_applies_to_global(const struct cm_range *range, const struct cm_global *global,
+                                const struct cm_function *reader, struct cm_text *error)
+{
+    if (global->is_constant || !cm_starts_with(range->argument, global->name) ||
+        (reader && !names_function(range, reader)))
         return false;
-    struct application application = {range, entry, error, false, false};
-    struct cm_input layout = cm_layout_new(entry->signature->parameters);
-    cm_input_visit(&layout, apply_to_scalar, &application);
-    cm_input_release(&layout);
-    return application.applies;
+    struct cm_input layout = {0};
+    cm_input_add_global(&layout, 0, global);
+    if (global->type->kind == CM_TYPE_POINTER)
+        cm_layout_attach(&layout, 0, 0, global->type);
+    return applies_to(range, layout, "the program", error);
+}
+
+char *cm_domain_spell(const struct cm_domain *domain)
+{
+    struct cm_text text = {0};
+    cm_text_put(&text, domain->finite ? "--finite" : "");
+    for (const struct cm_range *range = domain->ranges;
+         range < domain->ranges + domain->range_count; range++)
+        cm_text_printf(&text, "%s--range %s%s%s=%s:%s", text.size ? " " : "",
+                       range->function ? range->function : "", range->function ? ":" : "",
+                       range->argument, range->low, range->high);
+    for (char *at = text.bytes; (at = strpbrk(at, "\t\r\n"));)
+        *at = ' ';
+    return text.bytes;
+}
+
+bool cm_domain_implies(const struct cm_domain *domain, const char *options)
+{
+    char *spelt = cm_domain_spell(domain), *own = cm_format(" %s ", spelt);
+    bool implies = true;
+    for (const char *word = options; *word && implies; word += strspn(word, " ")) {
+        int size = (int)strcspn(word, " ");
+        char *wanted = cm_format(" %.*s ", size, word);
+        implies = strstr(own, wanted) != NULL;
+        word += size;
+        cm_release(wanted);
+    }
+    cm_release(spelt);
+    cm_release(own);
+    return implies;
 }

@@ -3,23 +3,24 @@
 #ifndef CM_SEARCH_SPACE_SPACE_H
 #define CM_SEARCH_SPACE_SPACE_H
 
+#include "rt/exec/scene.h"
 #include "rt/search/space/domain.h"
-#include "rt/search/tuning.h"
-
-#define CM_NULL_LENGTH UINT64_MAX
+#include "rt/search/space/layout.h"
+#include "rt/search/space/limits.h"
 
 struct cm_space {
     const struct cm_input *layout;
     uint32_t offsets[CM_MOST_BUFFERS + 1]; /* of each block's content */
+    uint8_t uses[CM_MOST_BUFFERS + 1];     /* enum cm_block_use */
     struct cm_variable *variables;
     uint32_t variable_count;
     size_t point_size;     /* a multiple of 16 */
-    unsigned char *origin; /* the point of the domain that is nearest to all zeros */
+    unsigned char *origin; /* the point of the domain that is nearest to the layout's values */
     bool has_union, has_string;
 };
 
 struct cm_space cm_space_new(const struct cm_input *layout, const struct cm_function *entry,
-                             const struct cm_search_options *options);
+                             const struct cm_domain *domain);
 void cm_space_release(struct cm_space *space);
 
 /* A copy of the origin, for cm_release. */
@@ -51,7 +52,8 @@ static inline void cm_point_set_length(const struct cm_space *space, unsigned ch
 }
 
 struct cm_input cm_point_to_input(const struct cm_space *space, const unsigned char *point);
-/* Buffers get the layout's lengths: what is missing comes from the origin, and the rest is cut. */
+/* Buffers get the layout's lengths: what is missing comes from the origin, and the rest is cut.
+ * Only cycles and files keep theirs, on which their meaning depends. */
 void cm_point_from_input(const struct cm_space *space, unsigned char *point,
                          const struct cm_input *input);
 

@@ -3,11 +3,12 @@
 #define CM_SEARCH_SPACE_VARIABLE_H
 
 #include "rt/contract.h"
-#include "rt/search/space/number.h"
+#include "rt/optim/number.h"
 
 struct cm_variable {
     cm_integer low, high; /* ordinals */
     const struct cm_type *type;
+    cm_bits least;   /* a float of a smaller magnitude becomes 0 */
     uint32_t offset; /* in the point */
     uint16_t block;
     uint8_t shift;
@@ -68,6 +69,10 @@ static inline void cm_set_ordinal(const struct cm_variable *variable, unsigned c
     ordinal = ordinal < variable->low    ? variable->low
               : ordinal > variable->high ? variable->high
                                          : ordinal;
+    if (variable->least && (cm_bits)(ordinal < 0 ? -ordinal - 1 : ordinal) < variable->least)
+        ordinal = cm_variable_admits(variable, 0) ? 0
+                  : ordinal < 0                   ? -(cm_integer)variable->least - 1
+                                                  : (cm_integer)variable->least;
     cm_store_bits(variable, point, cm_ordinal_bits(variable->format, ordinal));
 }
 

@@ -41,3 +41,10 @@ double midpoint_rule(double (*f)(double), double low, double high)
         return f((low + high) / 2) * (high - low);
     return 0;
 }
+
+double scaled(double factor, ...)
+{
+    if (factor < 0)
+        return 0;
+    return factor;
+}

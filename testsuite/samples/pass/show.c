@@ -58,7 +58,8 @@ static void show_site(const struct cm_facts *facts, const struct cm_site *site)
                                         "magnitude", "mark",   "reject", "call"};
     printf("%s %td: line %u %s", facts->symbol, site - facts->sites, site->line, kinds[site->kind]);
     if (site->kind == CM_SITE_CALL)
-        printf(" %s", facts->text + site->callee);
+        printf(" %s%s", facts->text + site->callee,
+               site->flags & CM_SITE_MENTION ? " mention" : "");
     if (site->kind <= CM_SITE_MAGNITUDE)
         show_operands(site);
     for (uint32_t i = 0; i < site->case_count; i++) {

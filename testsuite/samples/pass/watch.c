@@ -1,7 +1,7 @@
 /* Linked with instrumented objects, switches their probes on and checks every event: its truth must
  * follow from its operands, and its site from the function's graph. The code must not recurse. With
  * CM_TEST_INVERT set, each probe answers the opposite of the truth. */
-#include "rt/base/bits.h"
+#include "rt/common/bits.h"
 #include "rt/contract.h"
 
 #include <stdbool.h>

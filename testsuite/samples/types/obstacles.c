@@ -1,4 +1,4 @@
-/* Functions that no input can be made for. */
+/* Functions that no plain input can be made for, and some that no scenario can. */
 #include <stdarg.h>
 #include <stdio.h>
 

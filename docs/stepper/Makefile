@@ -1,0 +1,6 @@
+CFLAGS = -O2 -Wall
+
+libstepper.a: stepper.o
+	$(AR) rcs $@ $^
+
+stepper.o: stepper.h
