@@ -9,13 +9,15 @@ from types import ModuleType
 
 import page
 from process import Failure, say
-from sections import cost, fdlibm40, library, machine, mechanisms, paper, puzzles, scaling, stb
+from sections import (cost, criteria, fdlibm40, field, hazards, library, machine, mechanisms, paper,
+                      puzzles, scaling, speed, stb)
 from settings import FORMS, ROOT, Bench
 
 # Each has measure(bench), which gives a Result, and render(result), which gives Markdown blocks.
 SECTIONS: dict[str, ModuleType] = {
     module.__name__.removeprefix("sections."): module
-    for module in (machine, fdlibm40, paper, puzzles, library, stb, scaling, cost, mechanisms)}
+    for module in (machine, field, fdlibm40, paper, puzzles, library, hazards, criteria, stb,
+                   scaling, cost, speed, mechanisms)}
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -27,7 +29,17 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--publish", action="store_true",
                         help="write the page and chart to docs/, not beside the results")
     parser.add_argument("--no-measure", action="store_true", help="use the results that are kept")
+    parser.add_argument("--release", type=Path,
+                        help="the first release's build folder (default: built from git)")
+    parser.add_argument("--row", action="append", default=[], choices=speed.ROWS,
+                        help="measure only this row of 'speed'; repeatable")
+    parser.add_argument("--library", action="append", default=[], choices=field.TITLES,
+                        help="measure only this row of 'field'; repeatable")
+    parser.add_argument("--every", type=int, default=1, metavar="N",
+                        help="in 'speed', search only every Nth of GSL's entries")
     arguments = parser.parse_args()
+    if arguments.every < 1:
+        parser.error("--every needs a number from 1 up")
     for name in arguments.sections:
         if name not in SECTIONS:
             parser.error(f"there is no section '{name}': choose from {', '.join(SECTIONS)}")
@@ -62,6 +74,8 @@ def write_pages(results: Path, publish: bool) -> None:
             pages[home] = page.fill(pages[home], name, section.render(result))
             if section is fdlibm40:
                 (folder / "coverage.svg").write_text(fdlibm40.draw(result))
+            if section is field:
+                (folder / "field.svg").write_text(field.draw(result))
         elif not publish:
             pages[home] = page.fill(pages[home], name, ["Not measured in this run."])
     for name, text in pages.items():
@@ -71,7 +85,10 @@ def write_pages(results: Path, publish: bool) -> None:
 
 def main() -> int:
     arguments = parse_arguments()
-    bench = Bench(FORMS[arguments.form], arguments.build.resolve(), arguments.clang)
+    build = arguments.build.resolve()
+    bench = Bench(FORMS[arguments.form], build, arguments.clang, build / "bench/work",
+                  build / "bench/downloads", arguments.release and arguments.release.resolve(),
+                  tuple(arguments.row), tuple(arguments.library), arguments.every)
     results = bench.build / "bench" / arguments.form
     results.mkdir(parents=True, exist_ok=True)
     chosen = {"machine", *(arguments.sections or bench.form.sections or SECTIONS)}

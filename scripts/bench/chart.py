@@ -31,8 +31,8 @@ class Axes:
         return BOTTOM - (BOTTOM - TOP) * covered / self.branches
 
 
-def _text(x: float, y: float, text: str, style: str = "", colour: str = FAINT) -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" fill="{colour}" {style}>{escape(text)}</text>'
+def text(x: float, y: float, words: str, style: str = "", colour: str = FAINT) -> str:
+    return f'<text x="{x:.1f}" y="{y:.1f}" fill="{colour}" {style}>{escape(words)}</text>'
 
 
 def _path(steps: str, colour: str, style: str = "") -> str:
@@ -43,17 +43,17 @@ def _frame(axes: Axes, best_known: int) -> Iterator[str]:
     for decade in range(axes.first_decade, axes.last_decade + 1):
         x = axes.x(10.0 ** decade)
         yield _path(f"M{x:.1f} {TOP}V{BOTTOM}", GRID)
-        yield _text(x, BOTTOM + 18, f"{10.0 ** decade:g} s", 'text-anchor="middle"')
+        yield text(x, BOTTOM + 18, f"{10.0 ** decade:g} s", 'text-anchor="middle"')
     for covered in range(0, axes.branches, 200):
         yield _path(f"M{LEFT} {axes.y(covered):.1f}H{RIGHT}", GRID)
-        yield _text(LEFT - 8, axes.y(covered) + 4, str(covered), 'text-anchor="end"')
+        yield text(LEFT - 8, axes.y(covered) + 4, str(covered), 'text-anchor="end"')
     best = axes.y(best_known)
     yield _path(f"M{LEFT} {best:.1f}H{RIGHT}", FAINT, 'stroke-dasharray="2 4"')
-    yield _text(LEFT + 6, best - 6, f"best known: {best_known}")
-    yield _text((LEFT + RIGHT) / 2, BOTTOM + 42,
-                "time for all 40 functions on one core (log scale)", 'text-anchor="middle"')
-    yield _text(20, 28, f"Branches covered in Fdlibm's 40 functions, of {axes.branches}, by gcov",
-                'font-size="16" font-weight="bold"', INK)
+    yield text(LEFT + 6, best - 6, f"best known: {best_known}")
+    yield text((LEFT + RIGHT) / 2, BOTTOM + 42,
+               "time for all 40 functions on one core (log scale)", 'text-anchor="middle"')
+    yield text(20, 28, f"Branches covered in Fdlibm's 40 functions, of {axes.branches}, by gcov",
+               'font-size="16" font-weight="bold"', INK)
 
 
 def _curve(axes: Axes, curve: Curve, colour: str) -> Iterator[str]:
@@ -67,8 +67,8 @@ def _label(place: int, name: str, curve: Curve, colour: str) -> Iterator[str]:
     y = TOP + 12 + place * (LABEL_HEIGHT + 10)
     time, covered = curve[-1]
     yield _path(f"M{RIGHT + 18} {y - 4}h20", colour, 'stroke-width="4"')
-    yield _text(RIGHT + 46, y, name, 'font-weight="bold"', INK)
-    yield _text(RIGHT + 46, y + 17, f"{covered} in {seconds(time)}")
+    yield text(RIGHT + 46, y, name, 'font-weight="bold"', INK)
+    yield text(RIGHT + 46, y + 17, f"{covered} in {seconds(time)}")
 
 
 def draw(curves: Mapping[str, Curve], branches: int, best_known: int) -> str:

@@ -127,7 +127,8 @@ def _kilobytes(pid: int) -> int | None:
     return None
 
 
-def peak_megabytes(command: Command, folder: Path | None = None) -> float:
+def peak_megabytes(command: Command, folder: Path | None = None, *, period: float = SAMPLE_SECONDS,
+                   stop_after: float = LIMIT_SECONDS) -> float:
     """The most memory that a command and its descendants hold together. Sampling slows it."""
     ended = threading.Event()
     peak = 0
@@ -135,14 +136,14 @@ def peak_megabytes(command: Command, folder: Path | None = None) -> float:
     def sample(root: int) -> None:
         nonlocal peak
         family, strangers = {root}, set[int]()
-        while not ended.wait(SAMPLE_SECONDS):
+        while not ended.wait(period):
             _add_descendants(family, strangers)
             sizes = {pid: size for pid in family if (size := _kilobytes(pid)) is not None}
             family = {root, *sizes}
             peak = max(peak, sum(sizes.values()))
 
     try:
-        run(command, folder,
+        run(command, folder, stop_after=stop_after,
             started=lambda pid: threading.Thread(target=sample, args=(pid,), daemon=True).start())
     finally:
         ended.set()

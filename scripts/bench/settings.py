@@ -24,6 +24,8 @@ class Form:
     library_peer_seconds: float
     mechanism_seeds: int
     project_sizes: tuple[int, int]
+    sampling_seconds: int  # for all of GSL's special functions
+    mutants: int  # of each library
     repeats: int  # of a timed run, whose median counts
 
 
@@ -31,12 +33,13 @@ FORMS = {
     "full": Form(
         "make bench-full", (), seeds=10, peer_ratio=100, rate_seconds=2,
         puzzle_seeds=5, puzzle_seconds=2, puzzle_peer_seconds=5, library_peer_seconds=1,
-        mechanism_seeds=5, project_sizes=(500, 5000), repeats=3),
+        mechanism_seeds=5, project_sizes=(500, 5000), sampling_seconds=240, mutants=40,
+        repeats=3),
     "quick": Form(
         "make bench", ("fdlibm40", "paper", "puzzles"), seeds=3, peer_ratio=20,
         rate_seconds=0.3,
         puzzle_seeds=1, puzzle_seconds=2, puzzle_peer_seconds=0.5, library_peer_seconds=0.1,
-        mechanism_seeds=1, project_sizes=(100, 1000), repeats=1),
+        mechanism_seeds=1, project_sizes=(100, 1000), sampling_seconds=20, mutants=8, repeats=1),
 }
 
 
@@ -45,6 +48,12 @@ class Bench:
     form: Form
     build: Path  # holds the product
     clang: str
+    work: Path
+    downloads: Path
+    release: Path | None  # the first release's build folder, unless it is to be built
+    rows: tuple[str, ...]  # of the section on speed; empty for all
+    libraries: tuple[str, ...]  # of the section on the field; empty for all
+    every: int  # that section takes one in so many of GSL's entries
 
     @property
     def cm_clang(self) -> str:
@@ -54,9 +63,15 @@ class Bench:
     def cm_run(self) -> str:
         return str(self.build / "bin/cm-run")
 
+    def is_outdated(self, built: Path) -> bool:
+        """Whether an earlier cm-clang built this file."""
+        tools = [Path(self.cm_clang), self.build / "lib/cm-clang/cm-pass.so"]
+        return built.exists() and any(tool.stat().st_mtime > built.stat().st_mtime
+                                      for tool in tools)
+
     def folder(self, name: str) -> Path:
         """A working folder that keeps what earlier runs built."""
-        path = self.build / "bench/work" / name
+        path = self.work / name
         path.mkdir(parents=True, exist_ok=True)
         return path
 

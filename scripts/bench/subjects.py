@@ -44,8 +44,7 @@ def fdlibm_builder(bench: Bench, *settings: str) -> Builder:
 @cache
 def fdlibm(bench: Bench) -> Program:
     archive = fdlibm_sources(bench, "cm-clang") / "libfd.a"
-    tools = [Path(bench.cm_clang), bench.build / "lib/cm-clang/cm-pass.so"]
-    if archive.exists() and any(tool.stat().st_mtime > archive.stat().st_mtime for tool in tools):
+    if bench.is_outdated(archive):
         run(["make", "clean"], archive.parent)
     fdlibm_builder(bench)(Compiler("cm-clang", bench.cm_clang, ("-O2",)))
     return ours.link(bench, [archive], archive.with_name("search"))

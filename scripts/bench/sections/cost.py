@@ -30,7 +30,7 @@ def _build_seconds(bench: Bench) -> list[float]:
     return [sum(column) for column in zip(*turns)]
 
 
-def _run_seconds(bench: Bench, name: str) -> list[float]:
+def run_seconds(bench: Bench, name: str) -> list[float]:
     programs = [bench.folder("cost") / each for each in ("plain", "own")]
     for compiler, program in zip((bench.clang, bench.cm_clang), programs):
         run([compiler, "-O2", "-ffp-contract=off", ROOT / "scripts/bench/programs" / name,
@@ -45,7 +45,7 @@ def _run_seconds(bench: Bench, name: str) -> list[float]:
 
 def measure(bench: Bench) -> Result:
     return {"Building `libfd.a` and linking all of it": _build_seconds(bench),
-            **{title: _run_seconds(bench, name) for name, title in PROGRAMS.items()}}
+            **{title: run_seconds(bench, name) for name, title in PROGRAMS.items()}}
 
 
 def render(result: Result) -> list[str]:

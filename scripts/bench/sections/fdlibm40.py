@@ -144,12 +144,7 @@ def render(result: Result) -> list[str]:
             f"The default engine reaches the best known coverage of every function "
             f"({sum(_best_known().values())} branches in all) on {complete} of {len(seeds)} seeds, "
             f"in a median of {page.seconds(median(seed['seconds'] for seed in seeds))}. "
-            f"Its processes together hold at most {page.figure(result['megabytes'], 2)} MB."),
-        page.table(["Seed", "Functions below the best known", "Branches by gcov",
-                    "By the search's count", "Time"],
-                   [[seed["seed"], page.names(_short_of_best(seed["covered"])),
-                     sum(seed["covered"].values()), seed["claimed"], page.seconds(seed["seconds"])]
-                    for seed in seeds], text_columns=2)]
+            f"Its processes together hold at most {page.figure(result['megabytes'], 2)} MB.")]
 
 
 def draw(result: Result) -> str:

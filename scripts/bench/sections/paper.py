@@ -1,4 +1,4 @@
-"""The paper's method and its baselines, function by function, beside the paper's own figures."""
+"""The paper's method and its baselines, beside the paper's own figures."""
 
 from statistics import mean
 
@@ -29,19 +29,6 @@ def _percent(row: Result) -> float:
     return float(100 * row["covered"] / row["branches"])
 
 
-def _figures(result: Result, name: str, published: dict[str, str]) -> list[float]:
-    return [float(published["paper_coverme_pct"]), _percent(result["paper"][name]),
-            _percent(result["avm"][name]), float(published["paper_rand_pct"]),
-            _percent(result["random"][name]), float(published["paper_coverme_s"]),
-            result["paper"][name]["seconds"]]
-
-
-def _cells(figures: list[float]) -> list[str]:
-    *percents, published_seconds, seconds = figures
-    return [*(f"{percent:.1f}%" for percent in percents), f"{published_seconds:.1f} s",
-            f"{seconds:.3f} s"]
-
-
 def _summary(options: list[str], rows: list[Result]) -> list[str]:
     return [f"`{' '.join(options)}`",
             page.share(sum(row["covered"] for row in rows), sum(row["branches"] for row in rows)),
@@ -49,16 +36,9 @@ def _summary(options: list[str], rows: list[Result]) -> list[str]:
 
 
 def render(result: Result) -> list[str]:
-    facts = subjects.forty_facts()
-    figures = {name: _figures(result, name, published) for name, published in facts.items()}
-    rows = [[f"`{name}`", facts[name]["paper_branches"], result["paper"][name]["branches"],
-             *_cells(own)] for name, own in figures.items()]
-    means = ["**Mean**", "", "", *_cells([mean(column) for column in zip(*figures.values())])]
-    return [
-        page.table(["Options", "Branches", "Mean", "Time"],
-                   [_summary(options, list(result[run].values()))
-                    for run, options in RUNS.items()]),
-        page.table(["Function", "Branches in the paper", "Branches here", "CoverMe in the paper",
-                    "`--engine paper`", "with `--local avm`", "Rand in the paper",
-                    "`--engine random`", "CoverMe's time", "`--engine paper`'s time"],
-                   [*rows, means])]
+    facts = subjects.forty_facts().values()
+    published = {run: f"{mean(float(each[column]) for each in facts):.1f}%"
+                 for run, column in (("paper", "paper_coverme_pct"), ("random", "paper_rand_pct"))}
+    return [page.table(["Options", "Branches", "Mean", "Time", "Mean in the paper"],
+                       [[*_summary(options, list(result[run].values())), published.get(run, "")]
+                        for run, options in RUNS.items()])]

@@ -1,6 +1,5 @@
 """The hard branches of testsuite/puzzles/."""
 
-from collections import Counter
 from pathlib import Path
 from statistics import median
 
@@ -41,20 +40,18 @@ def measure(bench: Bench) -> Result:
             "files": {file.name: _measure_file(bench, file) for file in subjects.PUZZLE_FILES}}
 
 
-def _table(result: Result, file: str) -> str:
-    own = result["files"][file]
-    runs = own["default"], own["timed"]
-    solved = [Counter(name for seed in seeds for name in seed["solved"]) for seeds in runs]
-    rows = [[f"`{name}`", *(page.share(each[name], len(own["timed"])) for each in solved),
-             f"{median(seed['seconds'][name] for seed in own['timed']):.3f} s",
-             "solved" if name in own["libfuzzer"] else "no"] for name in own["names"]]
-    totals = ["**Solved, seed by seed**",
-              *(", ".join(str(len(seed["solved"])) for seed in seeds) for seeds in runs),
-              "", str(len(own["libfuzzer"]))]
-    return page.table([f"`{file}`", "Seeds, by default",
-                       f"Seeds, with `--time {result['seconds']:g}`", "Median time with it",
-                       f"libFuzzer in {result['peer_seconds']:g} s"], [*rows, totals])
+def _cells(file: str, own: Result) -> list[object]:
+    count = len(own["names"])
+    times = [each for seed in own["timed"] for each in seed["seconds"].values()]
+    return [f"`{file}`",
+            *(page.share(min(len(seed["solved"]) for seed in own[runs]), count)
+              for runs in ("default", "timed")),
+            f"{median(times):.3f} s", page.share(len(own["libfuzzer"]), count)]
 
 
 def render(result: Result) -> list[str]:
-    return [_table(result, file) for file in result["files"]]
+    seeds = len(next(iter(result["files"].values()))["default"])
+    return [page.table(["Puzzles", f"Solved on the worst of {seeds} seeds",
+                        f"With `--time {result['seconds']:g}`", "Median time with it",
+                        f"libFuzzer in {result['peer_seconds']:g} s"],
+                       [_cells(file, own) for file, own in result["files"].items()])]
