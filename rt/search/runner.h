@@ -39,7 +39,7 @@ struct cm_runner {
     struct cm_pending_fault pending[8];
     unsigned pending_count;
 
-    /* The rest is runner.c's own. */
+    /* The rest is the runner's own. */
     struct cm_input view; /* the layout, with the current point's bytes and lengths */
     unsigned char *ends[CM_MOST_BUFFERS + 1];
     uint64_t overruns[CM_MOST_BUFFERS + 1]; /* the least length that a call has wanted */
@@ -55,14 +55,12 @@ struct cm_runner {
 };
 
 struct cm_runner *cm_runner_begin(struct cm_job *job);
-void cm_runner_end(struct cm_runner *runner);
+/* A restart is not free, and code that always leaks would ask for ever. */
+void cm_runner_restart_if_affordable(struct cm_runner *runner);
 
 /* Calls FOO_R; the distance is then in `call`. A halted runner gives CM_CUT and no events. */
 enum cm_outcome cm_run(struct cm_runner *runner, const struct cm_observer *observer,
                        const unsigned char *point);
-/* Queues the last call for a trial if it ended in a way not yet seen. Not for a steered call. */
-void cm_runner_note_fault(struct cm_runner *runner, enum cm_outcome outcome,
-                          const unsigned char *point);
 
 void cm_runner_check_length(struct cm_runner *runner, const struct cm_event *events, size_t count);
 
@@ -77,23 +75,9 @@ static inline void cm_runner_count(struct cm_runner *runner, const struct cm_eve
     runner->last_count = count;
 }
 
-/* How the last call went wrong. */
-struct cm_fault cm_runner_fault(const struct cm_runner *runner, enum cm_outcome outcome);
-
 void cm_runner_add_loop_count(struct cm_runner *runner, const struct cm_variable *variable,
                               double limit);
 bool cm_runner_has_huge_count(const struct cm_runner *runner, const unsigned char *point);
-
-/* Has the session put the point to trial, and keep it if it adds something. The shared then holds
- * the answer. */
-void cm_runner_propose(struct cm_runner *runner, const unsigned char *point, bool expects_return);
-void cm_runner_send_lead(struct cm_runner *runner, uint32_t goal, const unsigned char *point,
-                         const struct cm_closest *closest, uint64_t probes);
-
-/* Drops a pending fault without a trial. */
-void cm_runner_drop_fault(struct cm_runner *runner, unsigned number);
-/* Proposes the pending faults. Between moves, an engine calls this often. */
-void cm_runner_confirm_faults(struct cm_runner *runner);
 
 /* Asks for longer buffers where calls have run off the end, up to `longest` elements. Returns
  * whether any will grow, which takes a restart. */
@@ -117,5 +101,26 @@ static inline bool cm_runner_goes_on(const struct cm_runner *runner)
 {
     return !runner->is_halted && !runner->wants_restart;
 }
+
+/* ---- requests.c ---- */
+
+/* Has the session put the point to trial, and keep it if it adds something. The shared then holds
+ * the answer. */
+void cm_runner_propose(struct cm_runner *runner, const unsigned char *point, bool expects_return);
+void cm_runner_send_lead(struct cm_runner *runner, uint32_t goal, const unsigned char *point,
+                         const struct cm_closest *closest, uint64_t probes);
+void cm_runner_end(struct cm_runner *runner);
+
+/* ---- faults.c ---- */
+
+/* How the last call went wrong. */
+struct cm_fault cm_runner_fault(const struct cm_runner *runner, enum cm_outcome outcome);
+/* Queues the last call for a trial if it ended in a way not yet seen. Not for a steered call. */
+void cm_runner_note_fault(struct cm_runner *runner, enum cm_outcome outcome,
+                          const unsigned char *point);
+/* Drops a pending fault without a trial. */
+void cm_runner_drop_fault(struct cm_runner *runner, unsigned number);
+/* Proposes the pending faults. Between moves, an engine calls this often. */
+void cm_runner_confirm_faults(struct cm_runner *runner);
 
 #endif
