@@ -35,6 +35,7 @@ struct cm_watch_log {
     uint32_t count;
     bool has_reported; /* the code has set errno, or called an error handler */
     struct cm_outputs outputs;
+    uint64_t probes; /* that the call has passed; known only after a trial */
 };
 
 /* An experiment: some operations give 1 where they would give a NaN or an infinity. */

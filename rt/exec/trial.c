@@ -116,6 +116,7 @@ void cm_trial_witness(const struct cm_program *program, const struct cm_function
                                .instruction = evidence.ending.instruction};
     if (evidence.log) {
         watch_log = *evidence.log;
+        watch_log.probes = evidence.probes;
         trial->log = &watch_log;
     }
     if (evidence.ending.outcome != CM_RETURNED)

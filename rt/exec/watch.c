@@ -28,15 +28,20 @@ struct passage {
     cm_bits operands[CM_OPERAND_SLOTS], sizes[CM_OPERAND_SLOTS], largest, infinity;
 };
 
+static unsigned char *slot_in(unsigned char *slots, unsigned number)
+{
+    return slots + (size_t)number * CM_SLOT_SIZE;
+}
+
 static cm_bits slot(const struct passage *passage, unsigned number, unsigned width)
 {
-    const unsigned char *bytes = passage->slots + (size_t)number * CM_SLOT_SIZE;
+    const unsigned char *bytes = slot_in(passage->slots, number);
     return width == 64 ? cm_bits_load(bytes, 0, 64) : cm_bits_load(bytes, 0, width);
 }
 
 static void set_result(const struct passage *passage, cm_bits bits)
 {
-    memcpy(passage->slots + (size_t)CM_RESULT_SLOT * CM_SLOT_SIZE, &bits, sizeof bits);
+    memcpy(slot_in(passage->slots, CM_RESULT_SLOT), &bits, sizeof bits);
 }
 
 static cm_bits power_of_two(struct cm_format format, unsigned exponent)
@@ -247,16 +252,16 @@ static void watch_index(const struct passage *passage)
 /* ---- The whole ---- */
 
 /* The bits of a double without its sign. */
-static uint64_t size_in(const unsigned char *slots, unsigned number)
+static uint64_t size_in(unsigned char *slots, unsigned number)
 {
     uint64_t bits;
-    memcpy(&bits, slots + (size_t)number * CM_SLOT_SIZE, sizeof bits);
+    memcpy(&bits, slot_in(slots, number), sizeof bits);
     return bits & (UINT64_MAX >> 1);
 }
 
 /* Most passages give a finite double, which is of interest only for its distance, and of a long
  * loop a sample will do. Most others only pass a NaN on. */
-static bool is_uneventful(const struct cm_operation *facts, const unsigned char *slots)
+static bool is_uneventful(const struct cm_operation *facts, unsigned char *slots)
 {
     const uint64_t infinity = (uint64_t)cm_infinity_bits(CM_DOUBLE);
     if (facts->width != 64 || facts->result_width != 64 ||

@@ -42,10 +42,10 @@ static uint64_t signature_after(const struct cm_program *program, const struct c
 /* It is a cause if it is needed for what came out, or if it is enough. */
 bool cm_mishap_reaches_caller(const struct cm_program *program, const struct cm_function *entry,
                               const struct cm_input *input, const struct cm_watch_log *log,
-                              uint64_t probes, const struct cm_mishap *mishap)
+                              const struct cm_mishap *mishap)
 {
     enum { SPARE_PROBES = 1 << 16 };
-    struct cm_repair repair = {CM_REPAIR_ONE, mishap->operation, 2 * probes + SPARE_PROBES};
+    struct cm_repair repair = {CM_REPAIR_ONE, mishap->operation, 2 * log->probes + SPARE_PROBES};
     if (!log->outputs.signature)
         return false;
     if (signature_after(program, entry, input, repair) != log->outputs.signature)

@@ -24,7 +24,7 @@ bool cm_is_silently_wrong(const struct cm_watch_log *log);
 /* Whether a mishap of `log` is a cause of the input's NaN or infinity. Makes up to three trials. */
 bool cm_mishap_reaches_caller(const struct cm_program *program, const struct cm_function *entry,
                               const struct cm_input *input, const struct cm_watch_log *log,
-                              uint64_t probes, const struct cm_mishap *mishap);
+                              const struct cm_mishap *mishap);
 
 /* Whether each float of the input is 0, or of a size from CM_LEAST_ORDINARY to CM_MOST_ORDINARY. */
 bool cm_input_is_ordinary(const struct cm_input *input);

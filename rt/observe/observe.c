@@ -124,8 +124,7 @@ static void write_hazards(const struct cm_program *program, const struct cm_func
         cm_json_string(json, "detail", text.bytes);
         cm_json_bool(json, "undefined", is_undefined);
         cm_json_bool(json, "reaches_caller",
-                     is_undefined || cm_mishap_reaches_caller(program, entry, input, &log,
-                                                              trial->probes, mishap));
+                     is_undefined || cm_mishap_reaches_caller(program, entry, input, &log, mishap));
         cm_json_close(json);
     }
     cm_json_close(json);

@@ -29,7 +29,7 @@ static bool is_promising(struct cm_session *session, const struct cm_input *inpu
     return false;
 }
 
-static bool weigh(struct cm_session *session, const struct cm_watch_log *log, uint64_t probes,
+static bool weigh(struct cm_session *session, const struct cm_watch_log *log,
                   struct cm_hazard_discovery *discovery)
 {
     const struct cm_job *base = &session->base;
@@ -37,11 +37,11 @@ static bool weigh(struct cm_session *session, const struct cm_watch_log *log, ui
     enum cm_goal_status *status = status_of(session, mishap, 0);
     if (!status || (*status == CM_GOAL_MET && discovery->start == CM_NONE))
         return false;
-    session->further_probes += CM_PROBES_PER_EXPERIMENT * probes;
-    discovery->escapes = cm_hazard_is_undefined(mishap->kind) ||
-                         (cm_is_silently_wrong(log) &&
-                          cm_mishap_reaches_caller(base->program, base->entry, discovery->input,
-                                                   log, probes, mishap));
+    session->further_probes += CM_PROBES_PER_EXPERIMENT * log->probes;
+    discovery->escapes =
+        cm_hazard_is_undefined(mishap->kind) ||
+        (cm_is_silently_wrong(log) &&
+         cm_mishap_reaches_caller(base->program, base->entry, discovery->input, log, mishap));
     enum cm_goal_status reached = discovery->escapes ? CM_GOAL_MET : CM_GOAL_MET_BY_FINDING;
     bool is_new = reached > *status;
     if (is_new || discovery->start != CM_NONE)
@@ -62,7 +62,7 @@ static bool decide(struct cm_session *session, struct cm_job *job, const struct 
     bool adds = false;
     cm_statuses_learn(&log);
     for (uint32_t i = 0; i < log.count; i++)
-        adds |= weigh(session, &log, trial.probes,
+        adds |= weigh(session, &log,
                       &(struct cm_hazard_discovery){input, log.mishaps[i], log.outputs,
                                                     trial.outcome == CM_RETURNED, .start = start});
     return adds;
