@@ -28,6 +28,11 @@ bool cm_is_silently_wrong(const struct cm_watch_log *log)
            (is_usual(log->outputs.status) || (!log->outputs.status && !cm_usual_statuses->count));
 }
 
+bool cm_call_was_sound(void)
+{
+    return !cm_watching.log.outputs.signature && !cm_watching.log.has_reported;
+}
+
 /* ---- Causes ---- */
 
 /* A call that no longer returns has changed too. */

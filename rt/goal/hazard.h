@@ -21,6 +21,10 @@ void cm_statuses_learn(const struct cm_watch_log *log);
 /* Whether the call has left a NaN or an infinity, and has not said so. */
 bool cm_is_silently_wrong(const struct cm_watch_log *log);
 
+/* Whether the call that has just returned has left only finite numbers, and has reported nothing.
+ */
+bool cm_call_was_sound(void);
+
 /* Whether a mishap of `log` is a cause of the input's NaN or infinity. Makes up to three trials. */
 bool cm_mishap_reaches_caller(const struct cm_program *program, const struct cm_function *entry,
                               const struct cm_input *input, const struct cm_watch_log *log,

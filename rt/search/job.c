@@ -2,6 +2,7 @@
 
 #include "rt/common/clock.h"
 #include "rt/common/memory.h"
+#include "rt/goal/hazard.h"
 #include "rt/program/effects.h"
 #include "rt/search/scenario/recipes.h"
 
@@ -139,6 +140,14 @@ static void list_own_goals(struct cm_job *job)
     job->own_goal_count = job->goals.count;
 }
 
+const struct cm_regime *cm_regime_of(const struct cm_job *job)
+{
+    static const struct cm_regime usual = {.patience = CM_ENTRY_PATIENCE},
+                                  hazards = {CM_HAZARD_PATIENCE, CM_HAZARD_EXPLORATION,
+                                             CM_WATCHED_PROBE_LIMIT, cm_call_was_sound};
+    return job->criterion == CM_FOR_HAZARDS ? &hazards : &usual;
+}
+
 /* Of a mapping, only the pages that are used take memory. */
 void cm_job_prepare_base(struct cm_job *base)
 {
@@ -178,7 +187,9 @@ struct cm_job *cm_job_new(const struct cm_job *base, struct cm_shape shape,
     job->shared = carve(&room, sizeof *job->shared);
     job->efforts = carve(&room, efforts);
     job->leads = CM_NEW(struct cm_seed, job->goals.count);
-    job->shared->probe_limit = shape.is_plain ? CM_FIRST_PROBE_LIMIT : CM_SCENE_PROBE_LIMIT;
+    job->shared->probe_limit = cm_regime_of(job)->probe_limit;
+    if (!job->shared->probe_limit)
+        job->shared->probe_limit = shape.is_plain ? CM_FIRST_PROBE_LIMIT : CM_SCENE_PROBE_LIMIT;
     return job;
 }
 

@@ -148,6 +148,18 @@ struct cm_job {
     unsigned char *current; /* the point being called, should the engine die of it */
 };
 
+/* How the jobs of one criterion differ from those of another. */
+struct cm_regime {
+    uint64_t patience;    /* work without a goal met, however many are open */
+    uint64_t exploration; /* work on random points at first, which `haste` divides; may be 0 */
+    uint64_t probe_limit; /* for calls at first, and for seeds; 0 for that of the shape */
+    /* Whether nothing has gone wrong in the call that has just returned, if the goals tend to lie
+     * at the edge of such calls; else null. */
+    bool (*is_sound)(void);
+};
+
+const struct cm_regime *cm_regime_of(const struct cm_job *job);
+
 enum { CM_PACKED_ROOM = 2 * CM_MAX_INPUT_SIZE };
 
 /* Lists the entry's own goals in a job of which the members up to `criterion` are set, and gives it

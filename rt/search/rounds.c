@@ -23,9 +23,10 @@ void cm_round_begin(const struct cm_first_round *first, enum cm_criterion criter
                                    .has_input = true};
     cm_session_prepare(session);
     memcpy(session->base.side_states, earlier->side_states, earlier->program->side_count);
+    uint64_t most_probes = cm_regime_of(&base)->probe_limit;
     for (size_t i = 0; i < first->session->seed_count; i++) {
         const struct cm_seed *seed = &first->session->seeds[i];
-        if (criterion == CM_FOR_HAZARDS && seed->probes > CM_WATCHED_PROBE_LIMIT)
+        if (most_probes && seed->probes > most_probes)
             continue;
         cm_session_add_seed(session, &seed->input, seed->probes);
         cm_domain_clamp(&session->seeds[session->seed_count - 1].input, base.entry,
@@ -84,8 +85,6 @@ double cm_round_run(const struct cm_first_round *first, struct cm_session *sessi
         shape.layout = cm_input_copy(&shape.layout);
         struct cm_job *job = cm_session_add_job(session, shape, NULL, 0);
         inherit_limits(job->shared, earlier->shared);
-        if (job->criterion == CM_FOR_HAZARDS)
-            job->shared->probe_limit = CM_WATCHED_PROBE_LIMIT;
         job->haste = i == 0 ? haste : CM_HASTE;
         job->spends_budget =
             first->job_count == 1 && (job->options->calls || job->options->seconds > 0);

@@ -78,7 +78,8 @@ enum {
     CM_PROBES_PER_EXPERIMENT =
         16, /* what the trials for a cause cost, for each probe of the call */
     CM_BOUNDARY_HASTE = 4,
-    CM_HAZARD_EXPLORATION = 40000, /* work on random points, which meet most hazards */
+    CM_HAZARD_EXPLORATION = 160000, /* work on random points, which meet most hazards */
+    CM_EDGE_FACTOR = 3,             /* times as much goes to the edges of what is sound */
 };
 
 /* A goal has come nearer when its distance falls below this share of what it was. */

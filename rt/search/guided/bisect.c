@@ -9,20 +9,24 @@ enum {
     SEAM_REACH = 12, /* a step is from a whole binade down to this many bits less */
 };
 
+bool cm_set_halfway(const struct cm_variable *variable, const unsigned char *first,
+                    const unsigned char *second, unsigned char *middle)
+{
+    cm_integer a = cm_get_ordinal(variable, first), b = cm_get_ordinal(variable, second);
+    if (cm_gap(a, b) > 1)
+        cm_set_ordinal(variable, middle, (a >> 1) + (b >> 1) + (a & b & 1));
+    return cm_gap(a, b) > 1;
+}
+
 static bool find_middle(struct cm_guide *guide, const unsigned char *inside,
                         const unsigned char *outside, unsigned char *middle)
 {
     const struct cm_goal_state *goal = guide->aim.goal;
     bool has_room = false;
     cm_point_copy(guide->space, middle, inside);
-    for (uint32_t i = 0; i < goal->relevant_count; i++) {
-        const struct cm_variable *variable = &guide->space->variables[goal->relevant[i]];
-        cm_integer a = cm_get_ordinal(variable, inside), b = cm_get_ordinal(variable, outside);
-        if (cm_gap(a, b) > 1) {
-            cm_set_ordinal(variable, middle, (a >> 1) + (b >> 1) + (a & b & 1));
-            has_room = true;
-        }
-    }
+    for (uint32_t i = 0; i < goal->relevant_count; i++)
+        has_room |=
+            cm_set_halfway(&guide->space->variables[goal->relevant[i]], inside, outside, middle);
     return has_room;
 }
 

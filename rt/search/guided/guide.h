@@ -223,6 +223,8 @@ size_t cm_pick_variables(struct cm_guide *guide, const struct cm_variable **vari
 void cm_set_tame(struct cm_guide *guide, const struct cm_variable *variable, unsigned char *point,
                  double scale);
 double cm_tame_scale(struct cm_guide *guide);
+/* A value of any kind: special, everyday, or of any size. */
+void cm_set_any(struct cm_guide *guide, const struct cm_variable *variable, unsigned char *point);
 void cm_randomize(struct cm_guide *guide, unsigned char *point);
 /* A small step on the real line, in some of the relevant variables. */
 void cm_nudge(struct cm_guide *guide, unsigned char *point);
@@ -231,6 +233,10 @@ void cm_hop(struct cm_guide *guide, unsigned char *point);
 
 /* ---- bisect.c ---- */
 
+/* Puts the variable of `middle` halfway between the two, and returns whether there is such a value.
+ */
+bool cm_set_halfway(const struct cm_variable *variable, const unsigned char *first,
+                    const unsigned char *second, unsigned char *middle);
 /* Moves `inside`, whose standing is `inner`, and `outside` together, until they are neighbours or
  * `inside` gets to a better stage. Returns the standing of `inside` then. */
 struct cm_standing cm_bisect(struct cm_guide *guide, unsigned char *inside,
@@ -241,6 +247,11 @@ struct cm_standing cm_straddle(struct cm_guide *guide, unsigned char *point,
 /* On a plateau: finds a point with the same distance and another path, and bisects towards it.
  * Where two paths meet, as at the step of a table, values that agree elsewhere may differ. */
 void cm_seek_seam(struct cm_guide *guide, unsigned char *point);
+
+/* ---- edges.c ---- */
+
+/* Tries points at the edge of the region in which calls are sound, if the job's regime has one. */
+void cm_explore_edges(struct cm_guide *guide, uint64_t work);
 
 /* ---- The attacks, which start from guide->point ---- */
 

@@ -131,8 +131,7 @@ static bool keeps_to_enumerators(const struct cm_guide *guide)
            cm_effort_on(guide, guide->aim.goal)->attacks < CM_ENUMERATOR_ATTACKS;
 }
 
-static void set_any(struct cm_guide *guide, const struct cm_variable *variable,
-                    unsigned char *point)
+void cm_set_any(struct cm_guide *guide, const struct cm_variable *variable, unsigned char *point)
 {
     struct cm_random *random = guide->random;
     struct cm_format format = variable->format;
@@ -223,7 +222,7 @@ void cm_randomize(struct cm_guide *guide, unsigned char *point)
         if (is_tame || (is_risky && !cm_one_in(guide->random, CM_ODDS_OF_WILD)))
             cm_set_tame(guide, variable, point, scale);
         else
-            set_any(guide, variable, point);
+            cm_set_any(guide, variable, point);
     }
     cm_arrange(guide, point);
     guide->runner->work += space->variable_count / 8;
@@ -399,7 +398,7 @@ static void hop_variable(struct cm_guide *guide, const struct cm_variable *varia
     else if (variable->type->enumerators && keeps_to_enumerators(guide))
         set_enumerator(random, variable, point);
     else if (choice >= 14 || !cm_uses(guide, CM_USE_STRUCTURE))
-        set_any(guide, variable, point);
+        cm_set_any(guide, variable, point);
     else if (choice == 13 && guide->seed_count)
         borrow(guide, variable, point);
     else if (choice == 12 && count > CM_FEW_TO_SPREAD)

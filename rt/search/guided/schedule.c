@@ -351,8 +351,8 @@ static bool explore_more(struct cm_guide *guide)
 static bool has_given_up(const struct cm_runner *runner)
 {
     const struct cm_job *job = runner->job;
-    uint64_t whole = job->criterion == CM_FOR_HAZARDS ? CM_HAZARD_PATIENCE : CM_ENTRY_PATIENCE;
-    return runner->work > job->shared->last_gain + whole / job->haste && !cm_job_has_budget(job);
+    return runner->work > job->shared->last_gain + cm_regime_of(job)->patience / job->haste &&
+           !cm_job_has_budget(job);
 }
 
 void cm_guided_search(struct cm_runner *runner)
@@ -364,9 +364,10 @@ void cm_guided_search(struct cm_runner *runner)
     cm_close_fulfilled(guide);
     if (job->shared->generation == 0 && cm_uses(guide, CM_USE_SPECIALS))
         cm_try(guide, guide->space->origin);
-    explore(guide, job->criterion == CM_FOR_HAZARDS && job->shared->generation == 0
-                       ? CM_HAZARD_EXPLORATION * CM_HAZARD_HASTE / job->haste
-                       : EXPLORATION_WORK);
+    uint64_t exploration =
+        job->shared->generation ? 0 : cm_regime_of(job)->exploration / job->haste;
+    explore(guide, exploration ? exploration : EXPLORATION_WORK);
+    cm_explore_edges(guide, CM_EDGE_FACTOR * exploration);
     sweep_seeds(guide);
     if (job->shared->generation > 0)
         job->shared->resume_work += runner->work - first_work;
