@@ -177,14 +177,16 @@ static void place_point(struct cm_runner *runner, const unsigned char *point)
     }
 }
 
-/* A scene that never makes its target's call is of no use. */
-static enum cm_outcome perform(struct cm_runner *runner)
+/* A scene that never makes its target's call is of no use. A steered call may give back a status
+ * that no real one does with those results. */
+static enum cm_outcome perform(struct cm_runner *runner, bool is_steered)
 {
     struct cm_scene *scene = &runner->scene;
     place_point(runner, runner->job->current);
     enum cm_outcome outcome = cm_watch_perform(scene, &runner->call);
     if (runner->job->criterion == CM_FOR_HAZARDS) {
-        cm_statuses_learn(&cm_watching.log);
+        if (!is_steered)
+            cm_statuses_learn(&cm_watching.log);
         runner->work += cm_watching.operation_count / CM_OPERATIONS_PER_WORK;
     }
     if (scene->is_plain)
@@ -256,7 +258,8 @@ enum cm_outcome cm_run(struct cm_runner *runner, const struct cm_observer *obser
         reset_state(runner);
     runner->is_halted = ++job->progress->calls >= runner->last_call;
     cm_trace_observe(observer);
-    enum cm_outcome outcome = runner->view.blocks ? perform(runner) : cm_call(&runner->call);
+    enum cm_outcome outcome =
+        runner->view.blocks ? perform(runner, observer->steer) : cm_call(&runner->call);
     if (outcome != CM_RETURNED)
         account_for_fault(runner, outcome);
     runner->work += runner->call_work + runner->probes / CM_PROBES_PER_WORK;

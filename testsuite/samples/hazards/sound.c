@@ -20,6 +20,14 @@ int with_status(double x, double *root)
     return x < 0 ? 7 : 0;
 }
 
+int with_checked_result(double x, double *logarithm)
+{
+    *logarithm = log(x);
+    if (!isfinite(*logarithm))
+        return -1;
+    return 0;
+}
+
 double with_errno(double x)
 {
     if (x == 0)
