@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <stdio.h>
 
-enum { MOST_STREAMS = 8 };
+enum { MOST_STREAMS = 8, BUFFER_SIZE = 256 };
 
 static struct {
     uint32_t count;
@@ -11,6 +11,7 @@ static struct {
         FILE *file; /* null once it is closed */
         const unsigned char *content;
         uint64_t size, position, room;
+        char buffer[BUFFER_SIZE];
     } items[MOST_STREAMS];
 } streams;
 
@@ -77,7 +78,10 @@ void *cm_stream_open(const struct cm_input *input, uint32_t block, unsigned char
         .room = ((const struct cm_stream *)input->blocks[block].bytes)->failing_byte - UINT64_C(1)};
     stream->file = fopencookie(stream, "r+",
                                (cookie_io_functions_t){read_some, write_some, seek, note_closing});
+    /* A write has to fail at its own byte. Reading byte by byte would be most of a parser's time.
+     */
+    bool is_buffered = stream->size && stream->room == UINT64_MAX;
     if (stream->file)
-        setvbuf(stream->file, NULL, _IONBF, 0);
+        setvbuf(stream->file, stream->buffer, is_buffered ? _IOFBF : _IONBF, BUFFER_SIZE);
     return stream->file;
 }

@@ -119,7 +119,7 @@ void *cm_stream(const char *content, cm_size size, unsigned failing_byte)
     streams[count] = (struct test_stream){content, size, 0, (size_t)failing_byte - 1};
     FILE *file = fopencookie(&streams[count++], "r+",
                              (cookie_io_functions_t){read_some, write_some, seek, NULL});
-    if (file)
+    if (file && (size == 0 || failing_byte))
         setvbuf(file, NULL, _IONBF, 0);
     return file;
 }
