@@ -292,6 +292,8 @@ void cm_simplify(struct cm_guide *guide, unsigned char *point, cm_property *hold
 /* The part of that which sets values back to where the search started. */
 void cm_clear_values(struct cm_guide *guide, unsigned char *point, cm_property *holds,
                      uint64_t work);
+/* And the part which leaves out the steps that the search may choose to make. */
+void cm_skip_steps(struct cm_guide *guide, unsigned char *point, cm_property *holds);
 /* Shortens buffers likewise. The point is then fit only to be sent to the session. */
 void cm_trim(struct cm_guide *guide, unsigned char *point, cm_property *holds);
 /* The part of that which takes out tapes, content and the error handler's step. */

@@ -171,6 +171,23 @@ static bool fails_alike(struct cm_guide *guide, const unsigned char *point)
     return cm_is_same_fault(cm_runner_fault(guide->runner, outcome), claim.fault->fault);
 }
 
+/* A long call is simplified under the usual limit, which is cheap, and checked under the highest.
+ */
+static unsigned char *begin_draft(struct cm_guide *guide, const unsigned char *point)
+{
+    cm_point_copy(guide->space, guide->scratch, point);
+    cm_runner_make_room(guide->runner, 0);
+    return guide->scratch;
+}
+
+static void adopt_draft(struct cm_guide *guide, unsigned char *point)
+{
+    cm_runner_make_room(guide->runner, CM_STALL_PROBE_LIMIT);
+    if (memcmp(point, guide->scratch, guide->space->point_size) != 0 &&
+        fails_alike(guide, guide->scratch))
+        cm_point_copy(guide->space, point, guide->scratch);
+}
+
 /* A long call gets one chance to end, which makes it a lead like any other. It only loses the
  * values that play no part: the rest would shrink until it is only just cut. Returns whether it is
  * worth a trial. */
@@ -179,14 +196,11 @@ static bool prepare_long_call(struct cm_guide *guide, unsigned char *point)
     cm_runner_make_room(guide->runner, CM_STALL_PROBE_LIMIT);
     if (cm_runner_has_huge_count(guide->runner, point) || cm_try(guide, point) == CM_RETURNED)
         return false;
-    cm_point_copy(guide->space, guide->scratch, point);
-    cm_runner_make_room(guide->runner, 0);
-    cm_clear_values(guide, guide->scratch, fails_alike, SIMPLIFY_WORK);
+    cm_skip_steps(guide, begin_draft(guide, point), fails_alike);
+    adopt_draft(guide, point);
+    cm_clear_values(guide, begin_draft(guide, point), fails_alike, SIMPLIFY_WORK);
     cm_trim_scene(guide, guide->scratch, fails_alike);
-    cm_runner_make_room(guide->runner, CM_STALL_PROBE_LIMIT);
-    if (memcmp(point, guide->scratch, guide->space->point_size) != 0 &&
-        fails_alike(guide, guide->scratch))
-        cm_point_copy(guide->space, point, guide->scratch);
+    adopt_draft(guide, point);
     cm_learn_loop_count(guide, point);
     return true;
 }

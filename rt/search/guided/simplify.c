@@ -207,8 +207,20 @@ static void trim_cycle(struct simplification *task, uint32_t block)
 static void try_skipping(struct simplification *task, uint32_t repeat)
 {
     unsigned char *count = task->point + task->guide->space->offsets[repeat];
+    cm_bits before = cm_bits_load(count, 0, 32);
     cm_bits_store(count, 0, 32, 0);
-    cm_bits_store(count, 0, 32, !task->holds(task->guide, task->point));
+    if (before && !task->holds(task->guide, task->point))
+        cm_bits_store(count, 0, 32, before);
+}
+
+void cm_skip_steps(struct cm_guide *guide, unsigned char *point, cm_property *holds)
+{
+    const struct cm_input *layout = guide->space->layout;
+    struct simplification task = {guide, point, holds, UINT64_MAX};
+    for (uint32_t i = 1; i < layout->block_count && has_time(&task); i++)
+        if (layout->blocks[i].role == CM_BLOCK_REPEAT && !layout->blocks[i].is_fixed &&
+            layout->blocks[i].step != guide->job->shape.target)
+            try_skipping(&task, i);
 }
 
 /* A callback that is an argument stays, called or not: null there would read as a choice. */
