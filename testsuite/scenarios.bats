@@ -82,6 +82,17 @@ setup() {
     run -1 ./classes -q -o found -x share --fail-on-crash
 }
 
+@test "a refused mode, a made-up format and a long span are no defects, and their likes are" {
+    cm-clang -O2 "$SAMPLES/scenarios/triage.c" -o triage
+    mkdir -p found/{print_with,series_first}
+    printf '%s\n' 'stream = [1]' 'format = "%s"' 'value = 1' >found/print_with/mine.txt
+    printf '%s\n' '[series_new]' 'count = 0' '[series_first]' 'series = $1' >found/series_first/mine.txt
+    ./triage -q -o found --json >summary
+    equals "$(jq -r '[.functions[] | .name + ":" + .findings[].class] | unique | join(" ")' summary)" \
+        'first_stride:refusal halvings:defect percentage:defect print_with:misuse series_first:defect sum_between:slow'
+    equals "$(jq '.functions[] | select(.name == "series_first") | .findings[0].line == .line' summary)" true
+}
+
 @test "a struct with more callbacks than an input can have tapes gives no false defect" {
     printf '%s\n' 'struct hooks { double (*at[12])(double); };' \
         'double last(const struct hooks *h) { return h->at[11](1); }' \

@@ -10,7 +10,8 @@ enum cm_class { CM_DEFECT, CM_REFUSAL, CM_SLOW, CM_MISUSE, CM_CLASS_COUNT };
 
 extern const char *const cm_class_names[CM_CLASS_COUNT];
 
-/* May make further trials, after which what `trial` points to is no longer valid. */
+/* May make further trials, so `trial->sides` must be a copy. The rest that it points to is then no
+ * longer valid. */
 enum cm_class cm_triage(const struct cm_program *program, const struct cm_function *entry,
                         const struct cm_input *input, const struct cm_trial *trial,
                         struct cm_stop place);
