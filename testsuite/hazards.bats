@@ -49,6 +49,15 @@ escaping() {
         '["nan","zero-divisor"]'
 }
 
+@test "the summary lists a cause before the NaNs that follow from it" {
+    printf '%s\n' 'static double scaled(double x, double by) { return x * by; }' \
+        'double unit(double x) { return scaled(x, 1 / x); }' >unit.c
+    cm-clang unit.c -o unit
+    run -0 ./unit -q --hazards -o own
+    equals "$(grep -o 'unit.c:[0-9]*:[0-9]*: [a-z-]*' <<<"$output" | head -n 2 | cut -d' ' -f2 | xargs)" 'zero-divisor nan'
+    contains "$output" 'after an earlier infinity or NaN'
+}
+
 @test "a range keeps the search from a hazard outside it" {
     ./faulty -q --hazards --json -o bound -f softplus -f to_sample --range x=-80:80 \
         --range level=-1:1 >bound.json

@@ -61,6 +61,22 @@ bool cm_mishap_reaches_caller(const struct cm_program *program, const struct cm_
     return alone && alone != signature_after(program, entry, input, repair);
 }
 
+static cm_bits size_of(unsigned width, cm_bits in_memory)
+{
+    struct cm_format format = cm_float_format(width);
+    return cm_from_memory(format, in_memory) & (cm_sign_bit(format) - 1);
+}
+
+bool cm_mishap_is_sequel(const struct cm_program *program, const struct cm_mishap *mishap)
+{
+    const struct cm_operation *facts = &program->hazards->operations[mishap->operation].facts;
+    for (unsigned i = 0; mishap->kind != CM_HAZARD_INDEX && i < cm_operators[facts->row].arity; i++)
+        if (size_of(facts->width, mishap->values[i]) >=
+            cm_infinity_bits(cm_float_format(facts->width)))
+            return true;
+    return false;
+}
+
 struct census {
     const struct cm_input *input;
     bool is_ordinary;
@@ -72,10 +88,8 @@ static void check_scalar(void *context, const struct cm_scalar *scalar)
     if (scalar->type->kind != CM_TYPE_FLOAT || scalar->in_union)
         return;
     struct cm_format format = cm_float_format(scalar->width);
-    cm_bits size = cm_from_memory(format, cm_bits_load(census->input->blocks[scalar->block].bytes +
-                                                           scalar->offset,
-                                                       0, scalar->width)) &
-                   (cm_sign_bit(format) - 1);
+    const unsigned char *bytes = census->input->blocks[scalar->block].bytes + scalar->offset;
+    cm_bits size = size_of(scalar->width, cm_bits_load(bytes, 0, scalar->width));
     census->is_ordinary &= size == 0 || (size >= cm_real_bits(format, CM_LEAST_ORDINARY) &&
                                          size <= cm_real_bits(format, CM_MOST_ORDINARY));
 }

@@ -30,6 +30,9 @@ bool cm_mishap_reaches_caller(const struct cm_program *program, const struct cm_
                               const struct cm_input *input, const struct cm_watch_log *log,
                               const struct cm_mishap *mishap);
 
+/* Whether an operand was an infinity or a NaN already. */
+bool cm_mishap_is_sequel(const struct cm_program *program, const struct cm_mishap *mishap);
+
 /* Whether each float of the input is 0, or of a size from CM_LEAST_ORDINARY to CM_MOST_ORDINARY. */
 bool cm_input_is_ordinary(const struct cm_input *input);
 

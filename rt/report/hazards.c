@@ -83,23 +83,34 @@ static void write_hazard(const struct cm_program *program, const struct merged *
     cm_text_printf(text, "%s\n", page->palette->reset);
 }
 
+/* One infinity makes a NaN in many later operations, which must not push its cause off the screen.
+ */
+static const char *const headings[] = {
+    "for ordinary inputs",
+    "for ordinary inputs, after an earlier infinity or NaN",
+    "only for huge or tiny inputs",
+    "only for huge or tiny inputs, after an earlier infinity or NaN",
+};
+
+static size_t group_of(const struct cm_hazard *hazard)
+{
+    return 2 * (size_t)!hazard->is_ordinary + hazard->is_sequel;
+}
+
 void cm_hazards_summarise(const struct cm_results *results, const struct cm_invocation *invocation,
                           struct cm_page *page)
 {
     struct cm_hazard_totals totals = cm_hazards_total(results);
     size_t count, shown = 0;
     struct merged *all = merge(results, &count);
-    for (unsigned rank = CM_WORST_HAZARD_RANK; rank >= CM_WORST_HAZARD_RANK - 1; rank--)
+    for (size_t group = 0; group < CM_COUNT(headings); group++)
         for (size_t i = 0, first = shown; i < count && (!page->height || shown < SCREEN_HAZARDS);
              i++) {
-            if (!all[i].best || cm_hazard_rank(all[i].best) != rank)
+            if (!all[i].best || !all[i].best->escapes || group_of(all[i].best) != group)
                 continue;
             if (shown++ == first)
                 cm_text_printf(&page->text, "%s%sHazards that escape %s%s\n", page->palette->bold,
-                               page->palette->yellow,
-                               all[i].best->is_ordinary ? "for ordinary inputs"
-                                                        : "only for huge or tiny inputs",
-                               page->palette->reset);
+                               page->palette->yellow, headings[group], page->palette->reset);
             write_hazard(results->program, &all[i], page);
         }
     if (shown < totals.escaping)

@@ -19,6 +19,7 @@ struct cm_finding {
 struct cm_hazard {
     uint32_t operation, kind;
     bool escapes, is_ordinary, has_own_file;
+    bool is_sequel;         /* an operand had gone wrong already */
     char *detail, *outcome; /* "sqrt(-2) = nan", "returns nan" */
     char *text, *path;      /* of its input; the first until it is saved */
 };

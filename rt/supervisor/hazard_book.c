@@ -50,6 +50,7 @@ static struct cm_hazard describe(const struct cm_program *program, const struct 
     struct cm_hazard hazard = {discovery->mishap.operation, discovery->mishap.kind,
                                discovery->escapes,          cm_input_is_ordinary(discovery->input),
                                .detail = detail.bytes,      .outcome = outcome.bytes};
+    hazard.is_sequel = cm_mishap_is_sequel(program, &discovery->mishap);
     hazard.text = text_of(program, &hazard, discovery->input);
     hazard.path = path ? cm_duplicate_string(path) : NULL;
     hazard.has_own_file = path && is_own_file(path, hazard.text) &&
