@@ -33,6 +33,24 @@ conditions() {
     equals "$(conditions)" '[1,4]'
 }
 
+@test "GCC's condition coverage joins the outcomes of separate inputs" {
+    (($(gcc -dumpversion | cut -d. -f1) >= 14)) || skip 'this GCC has no condition coverage'
+    mkdir -p corpus/opens
+    echo 'cm-corpus 1' >corpus/FORMAT
+    input() { printf 'pressure = %s\nflow = %s\nmanual = %s\nlocked = %s\n' "${@:2}" >"corpus/opens/$1.txt"; }
+    input low 0 0 0 0
+    input high 7 13 0 0
+    equals "$(conditions --cc gcc -f opens)" '[1,4]'
+    # Sums of masks would carry into the bits of other conditions.
+    input lower -1 0 0 0
+    input higher 13 7 0 0
+    equals "$(conditions --cc gcc -f opens)" '[1,4]'
+    ./valve -q --mcdc
+    equals "$(conditions --cc gcc)" '[6,6]'
+    run -0 cm-run cover ./valve -q --mcdc --cc gcc
+    contains "$output" ', by masking'
+}
+
 @test "explain shows the truth table, with the row that is missing" {
     cm-clang coupled.c -o coupled
     ./coupled -q --mcdc

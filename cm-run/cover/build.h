@@ -11,6 +11,7 @@ struct cm_rebuild_options {
     const char *compiler; /* --cc, or null for gcc */
     const char *flags;    /* --cflags, or null */
     bool coverage;        /* with --coverage */
+    bool conditions;      /* and with -fcondition-coverage */
     bool no_cache;
     const struct cm_gcc *other; /* a compiler that takes GCC's place, or null */
     struct cm_work_options work;
@@ -30,7 +31,7 @@ struct cm_rebuild {
     struct cm_gcc gcc;
     struct cm_cache cache;
     struct cm_work_options work;
-    bool coverage;
+    bool coverage, conditions;
     char *gcov; /* set with `coverage` */
     struct cm_arguments user_flags, builtin_flags;
     const char *cxx_standard;      /* Clang's default, as a flag, once it is needed */

@@ -18,7 +18,8 @@ bool cm_rebuild_begin(const struct cm_target *target, const struct cm_rebuild_op
     *rebuild = (struct cm_rebuild){.target = target,
                                    .cache = cm_cache_open(!options->no_cache),
                                    .work = options->work,
-                                   .coverage = options->coverage};
+                                   .coverage = options->coverage,
+                                   .conditions = options->conditions};
     if (options->other)
         rebuild->gcc = *options->other;
     else if (!cm_gcc_find(options->compiler, &rebuild->gcc, error))
@@ -85,6 +86,8 @@ static struct cm_process compile_command(struct cm_rebuild *rebuild,
     if (rebuild->coverage)
         CM_ARGUMENTS_ADD(arguments, "--coverage", "-fprofile-abs-path", "-fdata-sections",
                          "-fsanitize-coverage=trace-pc");
+    if (rebuild->conditions)
+        cm_arguments_add(arguments, "-fcondition-coverage");
     CM_ARGUMENTS_ADD(arguments, "-w", "-pipe", "-idirafter", include);
     cm_arguments_extend(arguments, rebuild->user_flags.items);
     CM_ARGUMENTS_ADD(arguments, "-c", "-x", unit->language, unit->source);

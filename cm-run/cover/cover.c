@@ -32,8 +32,8 @@ static const struct cm_option options[] = {
     {"--hide", "GLOB", "leave these out of the figures, but run their inputs; repeatable",
      cm_option_strings, AT(hidden)},
     {"--html", NULL, "also write DIR/html with lcov's genhtml", cm_option_flag, AT(html)},
-    {"--mcdc", NULL, "also measure MC/DC, with llvm-cov of LLVM 18 or later", cm_option_flag,
-     AT(mcdc)},
+    {"--mcdc", NULL, "also measure MC/DC, with LLVM 18 or later, or GCC 14 or later",
+     cm_option_flag, AT(mcdc)},
     {"--json", NULL, "print the figures of every file and function as JSON", cm_option_flag,
      AT(json)},
     {"--all", NULL, "list every function, however many there are", cm_option_flag, AT(all)},
@@ -131,11 +131,11 @@ static int cover(const struct cm_target *target, const char *corpus,
         .corpus = corpus,
         .folder = settings->folder,
         .html = cm_results_write(settings->folder, &rebuild, &figures, &proofs, settings->html),
-        .mcdc_judge = settings->judge.name,
+        .mcdc = &settings->judge,
         .stale_count = stale_count,
         .lists_all = settings->all,
     };
-    if (settings->mcdc)
+    if (settings->judge.cov)
         cm_mcdc_measure(&settings->judge, target, &files, settings->rebuild, &figures);
     (settings->json ? cm_cover_print_json : cm_cover_print)(&report);
     fflush(stdout);
@@ -154,7 +154,8 @@ int cm_run_cover(int count, char **words)
     if (settings.html)
         cm_lcov_require();
     if (settings.mcdc)
-        settings.judge = cm_mcdc_find();
+        settings.judge = cm_mcdc_find(settings.rebuild.compiler);
+    settings.rebuild.conditions = settings.mcdc && !settings.judge.cov;
     struct cm_target target = cm_target_load(operands.words[0]);
     return cover(&target, operands.count > 1 ? operands.words[1] : "corpus", &settings);
 }

@@ -196,6 +196,9 @@ static void count_line(const struct cm_gcov_line *line, bool is_new, bool is_new
     counts->branches += line->branch_count;
     for (size_t i = 0; i < line->branch_count; i++)
         counts->covered += line->taken[i] > 0;
+    counts->conditions += line->condition_count;
+    for (size_t i = 0; i < line->condition_count; i++)
+        counts->conditions_covered += !line->unshown[i];
 }
 
 /* A line counts once, however many functions or copies lie on it. */

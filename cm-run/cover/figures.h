@@ -40,6 +40,8 @@ struct cm_gcov_line {
     uint64_t count;
     uint64_t *taken; /* for each branch */
     size_t branch_count;
+    uint8_t *unshown; /* for each of gcov's conditions, a bit for each outcome that lacks MC/DC */
+    size_t condition_count;
     size_t proved, justified;
     struct cm_numbers proofs; /* the sides whose proofs those are */
     const char *marker;       /* the comment that justifies it */

@@ -94,11 +94,28 @@ static void read_function(struct gcov_reader *reader, size_t unit, const json_t 
     function->calls += count_member(object, "execution_count");
 }
 
+/* gcov's count is that of outcomes, of which a condition has two. */
+static void read_decision(const json_t *decision, struct cm_gcov_line *line)
+{
+    static const char *const lists[] = {"not_covered_true", "not_covered_false"};
+    size_t first = line->condition_count, count = count_member(decision, "count") / 2, j;
+    const json_t *item;
+    for (size_t i = 0; i < count; i++)
+        CM_APPEND(line->unshown, line->condition_count, 0);
+    for (size_t i = 0; i < CM_COUNT(lists); i++)
+        json_array_foreach(json_object_get(decision, lists[i]), j, item)
+        {
+            if ((size_t)json_integer_value(item) < count)
+                line->unshown[first + (size_t)json_integer_value(item)] |= 1U << i;
+        }
+}
+
 static void read_line(struct gcov_reader *reader, size_t unit, const json_t *object)
 {
     const struct cm_notes *notes = &reader->notes[unit];
     const struct cm_noted_line *noted = noted_line(notes, object, "line_number");
     const json_t *branches = json_object_get(object, "branches");
+    const json_t *decisions = json_object_get(object, "conditions");
     struct cm_gcov_line line = {
         .number = noted->line,
         .function =
@@ -108,6 +125,8 @@ static void read_line(struct gcov_reader *reader, size_t unit, const json_t *obj
     for (size_t i = 0; i < json_array_size(branches); i++)
         CM_APPEND(line.taken, line.branch_count,
                   count_member(json_array_get(branches, i), "count"));
+    for (size_t i = 0; i < json_array_size(decisions); i++)
+        read_decision(json_array_get(decisions, i), &line);
     struct cm_gcov_file *file = file_named(reader, noted->file);
     CM_APPEND(file->lines, file->line_count, line);
 }
@@ -164,7 +183,9 @@ static int compare_lines(const void *first, const void *second)
         order = strcmp(left->function->symbol, right->function->symbol);
     if (!order)
         order = compare_numbers(left->function->number, right->function->number);
-    return order ? order : compare_numbers(left->branch_count, right->branch_count);
+    if (!order)
+        order = compare_numbers(left->branch_count, right->branch_count);
+    return order ? order : compare_numbers(left->condition_count, right->condition_count);
 }
 
 static int compare_functions(const void *first, const void *second)
@@ -198,6 +219,8 @@ static void merge_copies(struct cm_gcov_file *file)
         file->lines[kept - 1].count += line->count;
         for (size_t j = 0; j < line->branch_count; j++)
             file->lines[kept - 1].taken[j] += line->taken[j];
+        for (size_t j = 0; j < line->condition_count; j++)
+            file->lines[kept - 1].unshown[j] &= line->unshown[j];
     }
     file->line_count = kept;
 }
@@ -235,6 +258,8 @@ static struct cm_process *gcov_commands(const struct cm_rebuild *rebuild, size_t
                 .directory = cm_temporary_path(""), .capture_output = true, .capture_errors = true};
             CM_ARGUMENTS_ADD(&command.arguments, rebuild->gcov, "--branch-probabilities",
                              "--json-format", "--stdout");
+            if (rebuild->conditions)
+                cm_arguments_add(&command.arguments, "--conditions");
             CM_APPEND(commands, *count, command);
         }
         cm_arguments_printf(&commands[*count - 1].arguments, "%zu.gcno", i);

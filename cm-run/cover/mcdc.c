@@ -11,7 +11,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { OLDEST_LLVM = 18, NEWEST_LLVM = 40 };
+enum { OLDEST_LLVM = 18, NEWEST_LLVM = 40, OLDEST_GCC = 14 };
 
 static char *ask(const char *program, const char *option)
 {
@@ -35,23 +35,38 @@ static bool try_clang(const char *name, struct cm_mcdc_judge *judge)
         (struct cm_mcdc_judge){{.version = version, .major_version = strtol(version, NULL, 10)},
                                cm_format("%s/llvm-cov", folder),
                                cm_format("%s/llvm-profdata", folder),
-                               cm_format("llvm-cov %s", version)};
-    cm_arguments_add(&judge->clang.command, path);
-    return judge->clang.major_version >= OLDEST_LLVM && access(judge->cov, X_OK) == 0 &&
+                               cm_format("llvm-cov %s", version),
+                               "unique cause with short-circuited conditions left aside"};
+    cm_arguments_add(&judge->compiler.command, path);
+    return judge->compiler.major_version >= OLDEST_LLVM && access(judge->cov, X_OK) == 0 &&
            access(judge->profdata, X_OK) == 0;
 }
 
-struct cm_mcdc_judge cm_mcdc_find(void)
+static bool try_gcc(const char *name, struct cm_mcdc_judge *judge)
+{
+    struct cm_text error = {0};
+    *judge = (struct cm_mcdc_judge){.definition = "masking, with decisions of one condition too"};
+    bool is_found = cm_gcc_find(name, &judge->compiler, &error);
+    cm_text_release(&error);
+    if (!is_found || judge->compiler.major_version < OLDEST_GCC)
+        return false;
+    judge->name = cm_format("gcov %s", judge->compiler.version);
+    return true;
+}
+
+struct cm_mcdc_judge cm_mcdc_find(const char *named_gcc)
 {
     struct cm_mcdc_judge judge;
-    if (try_clang("clang", &judge))
+    if ((named_gcc && try_gcc(named_gcc, &judge)) || try_clang("clang", &judge))
         return judge;
     for (int version = NEWEST_LLVM; version >= OLDEST_LLVM; version--)
         if (try_clang(cm_format("clang-%d", version), &judge))
             return judge;
-    cm_fail("--mcdc needs Clang and llvm-cov of LLVM %d or later; on Debian, install the packages "
-            "clang-19, llvm-19 and libclang-rt-19-dev",
-            OLDEST_LLVM);
+    if (!named_gcc && try_gcc(NULL, &judge))
+        return judge;
+    cm_fail("--mcdc needs Clang and llvm-cov of LLVM %d or later, or GCC %d or later; on Debian, "
+            "install the packages clang-19, llvm-19 and libclang-rt-19-dev",
+            OLDEST_LLVM, OLDEST_GCC);
 }
 
 static void run_tool(struct cm_process *command)
@@ -118,7 +133,7 @@ void cm_mcdc_measure(const struct cm_mcdc_judge *judge, const struct cm_target *
     char *raw = cm_temporary_path("mcdc.profraw"), *profile = cm_temporary_path("mcdc.profdata");
     struct cm_process replay = {0}, merge = {0}, report = {0};
     struct cm_input_files ending = {0};
-    options.other = &judge->clang;
+    options.other = &judge->compiler;
     options.coverage = false;
     options.flags = cm_format("%s -fprofile-instr-generate -fcoverage-mapping -fcoverage-mcdc "
                               "-mllvm -system-headers-coverage",

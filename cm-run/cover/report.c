@@ -208,9 +208,8 @@ static void add_totals(const struct cm_cover_report *report, struct cm_text *tex
     cm_text_put(text, palette->reset);
     cm_text_printf(text, "Covered %zu, proved unreachable %zu, justified %zu, open %zu\n",
                    counts->covered, counts->proved, counts->justified, cm_counts_open(counts));
-    if (report->mcdc_judge) {
-        cm_text_printf(text, "\n%s, by unique cause with short-circuited conditions left aside:\n",
-                       report->mcdc_judge);
+    if (report->mcdc->name) {
+        cm_text_printf(text, "\n%s, by %s:\n", report->mcdc->name, report->mcdc->definition);
         add_total("Conditions with MC/DC:", counts->conditions_covered, counts->conditions, text);
     }
 }
@@ -267,7 +266,7 @@ static void add_counts(const struct cm_cover_report *report, const struct cm_cou
     cm_json_count(json, "proved", counts->proved);
     cm_json_count(json, "justified", counts->justified);
     cm_json_count(json, "open", cm_counts_open(counts));
-    if (report->mcdc_judge) {
+    if (report->mcdc->name) {
         cm_json_count(json, "conditions", counts->conditions);
         cm_json_count(json, "conditions_covered", counts->conditions_covered);
     }
@@ -352,7 +351,7 @@ void cm_cover_print_json(const struct cm_cover_report *report)
     cm_json_string(&json, "directory", report->folder);
     cm_json_stand_ins(&json, report->rebuild->target->program);
     cm_json_string(&json, "gcov", report->rebuild->gcc.version);
-    cm_json_string(&json, "mcdc", report->mcdc_judge);
+    cm_json_string(&json, "mcdc", report->mcdc->name);
     cm_json_string(&json, "html", report->html);
     add_files(report, &json);
     cm_json_array(&json, "functions", CM_JSON_LINES);

@@ -2,7 +2,7 @@
 #ifndef CM_COVER_REPORT_H
 #define CM_COVER_REPORT_H
 
-#include "cm-run/cover/figures.h"
+#include "cm-run/cover/mcdc.h"
 #include "cm-run/cover/replays.h"
 
 struct cm_cover_report {
@@ -12,9 +12,9 @@ struct cm_cover_report {
     const struct cm_selection *selection;
     const struct cm_words *hidden;
     const char *corpus, *folder;
-    const char *html;       /* the first page, or null */
-    const char *mcdc_judge; /* null without --mcdc */
-    size_t stale_count;     /* of justifications */
+    const char *html;                 /* the first page, or null */
+    const struct cm_mcdc_judge *mcdc; /* with no name without --mcdc */
+    size_t stale_count;               /* of justifications */
     bool lists_all;
 };
 

@@ -13,7 +13,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* GCC's arrays for a function: the counts of its arcs, and the masks of -fcondition-coverage. */
 #define COUNTERS_PREFIX "__gcov0."
+#define MASKS_PREFIX "__gcov8."
 
 /* A file's symbols, ordered by name and then by address. */
 struct symbol_table {
@@ -275,7 +277,8 @@ static const struct cm_symbol **list_counters(const struct symbol_table *table, 
     const struct cm_symbol **list = NULL;
     *count = 0;
     for (size_t i = 0; i < table->count; i++)
-        if (cm_starts_with(table->symbols[i].name, COUNTERS_PREFIX))
+        if (cm_starts_with(table->symbols[i].name, COUNTERS_PREFIX) ||
+            cm_starts_with(table->symbols[i].name, MASKS_PREFIX))
             CM_APPEND(list, *count, &table->symbols[i]);
     if (*count)
         qsort(list, *count, sizeof *list, compare_addresses);
@@ -293,9 +296,10 @@ char *cm_symbols_write_counters(const struct cm_rebuild *rebuild)
     const struct cm_symbol **list = list_counters(&table, &count);
     for (size_t i = 0; i < count; i++) {
         const struct cm_symbol *counters = list[i];
-        const struct cm_symbol *code = code_of(&table, counters);
-        cm_text_printf(&lines, "%" PRIx64 " %" PRIx64 " %" PRIx64 " %" PRIx64 "\n", counters->value,
-                       counters->size, code->value, code->size);
+        bool are_masks = cm_starts_with(counters->name, MASKS_PREFIX);
+        struct cm_symbol code = are_masks ? (struct cm_symbol){0} : *code_of(&table, counters);
+        cm_text_printf(&lines, "%" PRIx64 " %" PRIx64 " %" PRIx64 " %" PRIx64 " %d\n",
+                       counters->value, counters->size, code.value, code.size, are_masks);
     }
     cm_release(list);
     table_close(&table);

@@ -40,6 +40,7 @@ static struct counted_function *functions;
 static size_t function_count, counter_count;
 static struct cm_handover handover;
 static uint64_t *sums;
+static bool *is_mask; /* for each counter: its bits are outcomes of conditions, and do not add up */
 
 static int note_bias(struct dl_phdr_info *executable, size_t size, void *bias)
 {
@@ -56,19 +57,20 @@ static void read_list(const char *path)
     if (!cm_file_read(path, SIZE_MAX, &list))
         cm_fail("cannot read %s: %s", path, strerror(errno));
     for (const char *next = cm_text_string(&list); *(next += strspn(next, " \n"));) {
-        uint64_t fields[4];
+        uint64_t fields[5];
         for (size_t i = 0; i < CM_COUNT(fields); i++) {
             char *end;
             fields[i] = strtoull(next, &end, 16);
             if (end == next)
-                cm_fail("%s: each line needs four hexadecimal numbers", path);
+                cm_fail("%s: each line needs five hexadecimal numbers", path);
             next = end;
         }
         struct counted_function function = {(counter *)(bias + fields[0]), counter_count,
                                             fields[1] / sizeof(counter), bias + fields[2],
                                             fields[3]};
         CM_APPEND(functions, function_count, function);
-        counter_count += function.count;
+        for (size_t i = 0; i < function.count; i++)
+            CM_APPEND(is_mask, counter_count, fields[4] != 0);
     }
     cm_text_release(&list);
 }
@@ -143,7 +145,8 @@ static const struct counted_function *function_at(uintptr_t instruction)
 static bool are_plausible(const struct arc_count *arcs, size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        if (arcs[i].index >= counter_count || arcs[i].count > MOST_IN_ONE_CALL)
+        if (arcs[i].index >= counter_count ||
+            (arcs[i].count > MOST_IN_ONE_CALL && !is_mask[arcs[i].index]))
             return false;
     return true;
 }
@@ -160,7 +163,8 @@ bool cm_counters_take(const struct cm_trial *trial, struct cm_text *counts)
     if (!(trial->is_orderly || stopped) || !are_plausible(arcs, count))
         return false;
     for (size_t i = 0; i < count; i++)
-        if (!stopped || arcs[i].index - stopped->first >= stopped->count)
+        if (!stopped ||
+            (arcs[i].index - stopped->first >= stopped->count && !is_mask[arcs[i].index]))
             cm_text_add(counts, &arcs[i], sizeof *arcs);
     return true;
 }
@@ -170,7 +174,8 @@ void cm_counters_sum(const char *counts, size_t size)
     struct arc_count arc;
     for (size_t at = 0; at + sizeof arc <= size; at += sizeof arc) {
         memcpy(&arc, counts + at, sizeof arc);
-        sums[arc.index] += arc.count;
+        sums[arc.index] =
+            is_mask[arc.index] ? sums[arc.index] | arc.count : sums[arc.index] + arc.count;
     }
 }
 

@@ -45,10 +45,10 @@
  * build with Clang's -fcoverage-mcdc, and writes its profile at the end.
  *
  * --counters is for a build with GCC's --coverage, linked with -u __gcov_dump. The file has a line
- * "COUNTERS SIZE CODE SIZE" for each function: the link-time address and the size in bytes of its
- * __gcov0 array, then of its code, in hexadecimal. The trials' counts are summed, and gcov's files
- * are written once, at the end, by a process that runs no input. It adds "counted": whether any of
- * the trial's counts were kept.
+ * "COUNTERS SIZE CODE SIZE MASKS" for each of GCC's arrays, in hexadecimal: its link-time address
+ * and size in bytes, those of its function's code, and 1 if it holds the masks of conditions. The
+ * trials' counts are summed, and gcov's files are written once, at the end, by a process that runs
+ * no input. It adds "counted": whether any of the trial's counts were kept.
  *
  * The status is 0 even if jobs have errors, and 2 if none could run. */
 int cm_observe_main(struct cm_program *program, int argc, char **argv);

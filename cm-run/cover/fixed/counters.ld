@@ -5,7 +5,7 @@
 SECTIONS
 {
     . = ALIGN(4K) + 64M;
-    .cm_counters : { QUAD(0) *(.bss.__gcov0.*) }
+    .cm_counters : { QUAD(0) *(.bss.__gcov0.* .bss.__gcov8.*) }
     . = ALIGN(4K) + 64M;
 }
 INSERT AFTER .fini;
