@@ -8,33 +8,16 @@ import bars
 import ours
 import page
 import release
+import suites
 from process import CORES, peak_megabytes, run
-from settings import ROOT, Bench, Result
+from settings import Bench, Result
 
 TITLES = {"cminpack": "cminpack", "kissfft": "kissfft", "erfa": "ERFA", "gsl": "GSL",
           "libsamplerate": "libsamplerate", "chipmunk": "Chipmunk"}
-# The suites that are one program.
-OWN_TESTS = {"erfa": "src/t_erfa_c.c"}
 PROOF_SECONDS = 1
 # Beyond this many open branches, proofs take longer than all the rest of the benchmark.
 MOST_TO_PROVE = 1000
 SAMPLE_SECONDS = 0.5
-
-
-def _own_tests(bench: Bench, package: str) -> int | None:
-    if package not in OWN_TESTS:
-        return None
-    folder = bench.empty_folder(f"{package}-gcov")
-    run([ROOT / "scripts/library", package, folder, bench.downloads],
-        variables={"CC": "gcc", "CFLAGS": "-O0 --coverage"})
-    source = Path(OWN_TESTS[package])
-    run(["gcc", "-w", f"-I{source.parent}", source, "lib.a", "-lm", "-lgcov", "-o", "tests"],
-        folder)
-    run(["./tests"], folder)
-    units = run(["gcov", "-b", "--json-format", "--stdout", *folder.rglob("*.gcda")], folder)
-    return sum(1 for unit in units.output.splitlines()
-               for file in json.loads(unit)["files"] for line in file["lines"]
-               for branch in line["branches"] if branch["count"])
 
 
 def _totals(bench: Bench, command: str, program: ours.Program, *options: object) -> Result:
@@ -57,7 +40,7 @@ def _row(bench: Bench, package: str) -> Result:
         proofs = _totals(bench, "prove", program, "--time", PROOF_SECONDS)
     return {"search": search, "megabytes": peak, "proofs": proofs,
             "gcov": _totals(bench, "cover", program, "-o", folder / f"{package}-coverage"),
-            "own_tests": _own_tests(bench, package)}
+            "own_tests": suites.measure(bench, package)}
 
 
 def measure(bench: Bench) -> Result:
@@ -74,7 +57,7 @@ def _cells(name: str, row: Result) -> list[object]:
             f"{gcov['covered'] / gcov['branches']:.1%}", gcov["proved"] if proofs else "not asked",
             proofs["new_inputs"] if proofs else "", page.seconds(row["search"]["seconds"]),
             f"{page.figure(row['megabytes'], 2)} MB" if row["megabytes"] else "",
-            row["search"]["classes"]["defect"], f"{own / gcov['branches']:.1%}" if own else ""]
+            row["search"]["classes"]["defect"], f"{own[0] / own[1]:.1%}" if own else ""]
 
 
 def render(result: Result) -> list[str]:
