@@ -34,7 +34,8 @@ def _counts(folder: Path, notes: list[Path]) -> list[int]:
         for file in unit["files"]:
             path = os.path.normpath(Path(unit["current_working_directory"], file["file"]))
             for line in file["lines"]:
-                place = path, line.get("function_name", ""), line["line_number"]
+                # The lines of an included body have no function, and are each unit's own.
+                place = path, line.get("function_name", unit["data_file"]), line["line_number"]
                 for index, branch in enumerate(line["branches"]):
                     counts[*place, index] += branch["count"]
     return list(counts.values())
