@@ -86,7 +86,7 @@ void connect_call(CallBase &call, const CopiesByOriginal &all, bool is_in_copy)
     Value *named = call.getCalledOperand()->stripPointerCasts();
     const copies *callee = all.lookup(named);
     if (!callee) {
-        if (!isa<Function, InlineAsm, GlobalIFunc>(named))
+        if (!isa<Function, InlineAsm>(named))
             hide_callee(call);
         return;
     }
