@@ -46,6 +46,18 @@ fdlibm() {
     ) 9>"$folder/lock" >&2 && echo "$folder"
 }
 
+# by_newlib OLD NEW: prints what holds for Debian 12's Newlib 3.3, or for Debian 13's 4.5.
+by_newlib() {
+    if [ -f /usr/src/newlib/newlib-3.3.0.tar.xz ]; then echo "$1"; else echo "$2"; fi
+}
+
+# fdlibm40_column N: each of the paper's 40 functions, with its branches (4) or its best known
+# coverage (5). In Newlib 4.5, two of them have more branches, and all can be covered.
+fdlibm40_column() {
+    awk 'NR > 1 { print $1, $'"$1"' }' "$ROOT/testsuite/libm/fdlibm40.tsv" |
+        sed -E "$(by_newlib '' 's/^(__ieee754_pow) .*/\1 118/; s/^(modf) .*/\1 12/')" | sort
+}
+
 # Prints -f NAME, a word a line, for each of the paper's 40 functions.
 fdlibm40_options() {
     awk 'NR > 1 { print "-f"; print $1 }' "$ROOT/testsuite/libm/fdlibm40.tsv"

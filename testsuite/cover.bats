@@ -4,22 +4,23 @@
 load common
 load cover
 
-@test "the 40 Fdlibm functions have at least 890 of 926 branches by gcov, as the search says" {
+@test "the 40 Fdlibm functions have at least 890 branches by gcov, as the search says" {
     local folder options
     folder=$(fdlibm)
     mapfile -t options < <(fdlibm40_options)
     "$folder/search" "${options[@]}" -q --json >search.json
     cm-run cover "$folder/search" "${options[@]}" --json >cover.json
-    equals "$(jq .totals.branches cover.json)" 926
+    equals "$(jq .totals.branches cover.json)" "$(by_newlib 926 930)"
     [ "$(jq .totals.covered cover.json)" -ge 890 ]
     equals "$(jq .totals.unconfirmed cover.json)" 0
-    local expected counts='"\(.name)\t\(.branches)"'
-    expected=$(awk 'NR > 1 { print $1 "\t" $4 }' "$ROOT/testsuite/libm/fdlibm40.tsv" | sort)
+    local expected counts='"\(.name) \(.branches)"'
+    expected=$(fdlibm40_column 4)
     equals "$(jq -r ".functions[] | $counts" cover.json | sort)" "$expected"
     equals "$(jq -r ".functions[] | select(.entry) | $counts" search.json | sort)" "$expected"
     equals "$(jq -c '[.functions[] | select(.covered != .search_covered) | .name]' cover.json)" '[]'
     # All of the library stays in gcov's files, with the totals of a plain GCC build.
-    equals "$(gcov -b -j -t coverage/*.gcda | jq -s '[.[].files[].lines[].branches[]] | length')" 2889
+    equals "$(gcov -b -j -t coverage/*.gcda | jq -s '[.[].files[].lines[].branches[]] | length')" \
+        "$(by_newlib 2889 2855)"
 }
 
 @test "files that no input reached stay in the denominator, and no count is stale" {

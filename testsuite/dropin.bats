@@ -14,10 +14,11 @@ observe() (
         bash -c "$4" 2>../errors </dev/null
         echo "status $?; standard error:"
         # The linker names an undefined symbol once for each copy of the function that uses it.
+        # Its offset in the code is not compared.
         awk '!/undefined reference/ || !seen[$NF]++' ../errors
         find . | sort
         if [ -x prog ]; then ./prog word 2>&1 || echo "status $?"; fi
-    } | sed -E "s|$PWD|.|g; s|(tmp/[a-z]+)-[0-9a-f]{6}|\1|g"
+    } | sed -E "s|$PWD|.|g; s|(tmp/[a-z]+)-[0-9a-f]{6}|\1|g; s|\(\.text\+0x[0-9a-f]+\)||"
 )
 
 is_searched() {

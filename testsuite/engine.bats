@@ -80,7 +80,7 @@ stb() {
 
 @test "each of Fdlibm's 40 functions reaches its best known coverage" {
     local best
-    best=$(awk 'NR > 1 { print $1, $5 }' "$ROOT/testsuite/libm/fdlibm40.tsv" | sort)
+    best=$(fdlibm40_column 5)
     for seed in 1 2 3; do
         search_forty --seed $seed
         equals "$(jq -r '.functions[] | select(.entry) | "\(.name) \(.covered)"' search.json | sort)" "$best"

@@ -194,6 +194,7 @@ Left out 1 input whose results differ between Clang and GCC: partisan"
 @test "Fdlibm's tests pass as built, and fail under -ffast-math and with one coefficient changed" {
     "$ROOT/testsuite/libm/unpack" fd
     objects='math/s_erf.o math/e_exp.o math/s_atan.o math/s_fabs.o math/s_floor.o'
+    objects+=$(by_newlib '' ' common/math_err.o common/s_fpclassify.o glue.o')
     make -s -C fd CC=cm-clang OBJS="$objects"
     cm-clang fd/libfd.a -o search -lm
     ./search -q

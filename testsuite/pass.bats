@@ -43,15 +43,19 @@ verifies() {
 @test "branch counts are gcov's on the 40 functions, and on the whole of Fdlibm" {
     library=$(fdlibm)/fd/libfd.a
     show branches -Wl,--whole-archive "$library" -Wl,--no-whole-archive | sort -u >counts
-    awk 'NR > 1 { print $1, $4 }' "$ROOT/testsuite/libm/fdlibm40.tsv" | sort >expected
+    fdlibm40_column 4 >expected
     equals "$(comm -13 counts expected)" ""
-    equals "$(awk '{ total += $2 } END { print total }' counts)" 2889
+    equals "$(awk '{ total += $2 } END { print total }' counts)" "$(by_newlib 2889 2855)"
 }
 
 @test "branch counts are gcov's for each construct" {
     cm-clang -w -c "$PASS/agree.c"
     gcov_branches "$PASS/agree.c" >expected
     [ "$(wc -l <expected)" -gt 100 ]
+    # The manual lists this difference.
+    if (($(gcc -dumpversion | cut -d. -f1) >= 14)); then
+        sed -Ei 's/^(clamp|clamp_bound_first|clamp_by_macros) 0$/\1 2/' expected
+    fi
     show branches agree.o | sort | diff expected -
 }
 
