@@ -5,6 +5,7 @@
 #include "cm-clang/pass/plugin.h"
 #include "rt/contract.h"
 
+#include <llvm/Config/llvm-config.h>
 #include <llvm/IR/DebugInfo.h>
 #include <llvm/IR/DebugInfoMetadata.h>
 #include <llvm/IR/IRBuilder.h>
@@ -81,12 +82,18 @@ bool may_be_overridden(const Function &function)
                                          function.hasFnAttribute(Attribute::NoInline));
 }
 
+// From 18 on, LLVM resolves a simple ifunc. Hiding one from LLVM 14 would crash its LTO.
+bool stays_opaque(const Value &callee)
+{
+    return LLVM_VERSION_MAJOR < 18 && isa<GlobalIFunc>(callee);
+}
+
 void connect_call(CallBase &call, const CopiesByOriginal &all, bool is_in_copy)
 {
     Value *named = call.getCalledOperand()->stripPointerCasts();
     const copies *callee = all.lookup(named);
     if (!callee) {
-        if (!isa<Function, InlineAsm>(named))
+        if (!isa<Function, InlineAsm>(named) && !stays_opaque(*named))
             hide_callee(call);
         return;
     }
