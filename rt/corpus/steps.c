@@ -28,6 +28,15 @@ static uint32_t current_step(const struct cm_reader *reader)
 
 /* ---- Functions and globals ---- */
 
+static void refuse_name(struct cm_reader *reader, const struct cm_suggestion *name,
+                        const char *kind)
+{
+    char *question = cm_suggestion_question(name);
+    cm_reader_refuse(reader, "%s is not %s of the program%s", cm_reader_quote(reader, name->word),
+                     kind, question);
+    cm_release(question);
+}
+
 static const struct cm_function *take_function(struct cm_reader *reader, const char **next)
 {
     const struct cm_program *program = reader->program;
@@ -37,8 +46,7 @@ static const struct cm_function *take_function(struct cm_reader *reader, const c
     for (uint32_t i = 0; !function && i < program->function_count; i++)
         cm_suggestion_offer(&suggestion, program->functions[i].key);
     if (!function)
-        cm_reader_refuse(reader, "%s is not a function of the program%s",
-                         cm_reader_quote(reader, key), cm_suggestion_question(&suggestion));
+        refuse_name(reader, &suggestion, "a function");
     else if (function->obstacle)
         cm_reader_refuse(reader, "%s cannot be called: %s", function->name, function->obstacle);
     cm_release(key);
@@ -55,8 +63,7 @@ static const struct cm_global *take_global(struct cm_reader *reader, const char 
     for (uint32_t i = 0; !global && i < harness->global_count; i++)
         cm_suggestion_offer(&suggestion, harness->globals[i].name);
     if (!global)
-        cm_reader_refuse(reader, "%s is not an exported variable of the program%s",
-                         cm_reader_quote(reader, name), cm_suggestion_question(&suggestion));
+        refuse_name(reader, &suggestion, "an exported variable");
     cm_release(name);
     return global;
 }

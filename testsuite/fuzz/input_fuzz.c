@@ -31,7 +31,6 @@ static void check_round_trip(const struct cm_input *input)
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
-
     struct cm_text error = {0};
     struct cm_input input;
     if (!sample_read(NULL, "file", (const char *)bytes, size, &input, &error)) {
