@@ -4,14 +4,6 @@
 #include "rt/common/memory.h"
 #include "rt/corpus/store.h"
 
-#include <stdlib.h>
-#include <string.h>
-
-static int compare_key(const void *key, const void *folder)
-{
-    return strcmp(key, ((const struct cm_stored *)folder)->name);
-}
-
 void cm_input_file_mark(const struct cm_program *program, const struct cm_input_file *file,
                         bool *functions)
 {
@@ -26,12 +18,12 @@ void cm_input_file_mark(const struct cm_program *program, const struct cm_input_
     cm_text_release(&ignored);
 }
 
-static void add_files(const char *corpus, const struct cm_function *function,
-                      struct cm_input_files *files)
+static void add_files(const char *corpus, const struct cm_program *program,
+                      const struct cm_function *function, struct cm_input_files *files)
 {
     struct cm_listing listing;
     struct cm_text error = {0};
-    if (!cm_store_list(corpus, function->key, &listing, &error))
+    if (!cm_store_list_function(corpus, program, function, &listing, &error))
         cm_fail("%s", cm_text_string(&error));
     if (listing.count && function->obstacle)
         cm_warn("the inputs in %s/%s are not used: %s", corpus, function->key, function->obstacle);
@@ -43,11 +35,11 @@ static void add_files(const char *corpus, const struct cm_function *function,
 }
 
 static void warn_of_strays(const struct cm_target *target, const char *corpus,
-                           const struct cm_listing *folders, const bool *is_known)
+                           const struct cm_listing *folders)
 {
     struct cm_arguments names = {0};
     for (size_t i = 0; i < folders->count; i++)
-        if (!is_known[i])
+        if (!cm_program_function(target->program, folders->items[i].name))
             cm_arguments_add(&names, folders->items[i].name);
     if (names.count)
         cm_warn("%s has inputs for functions that %s does not have: %s", corpus, target->name,
@@ -64,17 +56,10 @@ struct cm_input_files cm_input_files_list(const struct cm_target *target, const 
     struct cm_text error = {0};
     if (!cm_store_open(corpus, &error) || !cm_store_list_keys(corpus, &folders, &error))
         cm_fail("%s", cm_text_string(&error));
-    bool *is_known = CM_NEW(bool, folders.count);
-    for (uint32_t i = 0; i < program->function_count && folders.count; i++) {
-        const struct cm_stored *folder = bsearch(program->functions[i].key, folders.items,
-                                                 folders.count, sizeof *folder, compare_key);
-        if (folder)
-            is_known[folder - folders.items] = true;
-        if (folder && (!wanted || wanted[i]))
-            add_files(corpus, &program->functions[i], &files);
-    }
-    warn_of_strays(target, corpus, &folders, is_known);
-    cm_release(is_known);
+    for (uint32_t i = 0; i < program->function_count; i++)
+        if (!wanted || wanted[i])
+            add_files(corpus, program, &program->functions[i], &files);
+    warn_of_strays(target, corpus, &folders);
     cm_listing_release(&folders);
     return files;
 }

@@ -8,38 +8,27 @@
 #include "rt/common/memory.h"
 #include "rt/goal/row.h"
 
-static json_t *functions_by_key(const struct cm_program *program)
-{
-    json_t *numbers = json_object();
-    for (uint32_t i = 0; i < program->function_count; i++)
-        if (!program->functions[i].obstacle)
-            json_object_set_new(numbers, program->functions[i].key, json_integer(i));
-    return numbers;
-}
-
 /* `origins` gets the index in `files` of each job. */
 static struct cm_input_files list_jobs(const struct cm_target *target,
                                        const struct cm_merge_files *files, size_t *origins)
 {
-    json_t *numbers = functions_by_key(target->program);
     struct cm_input_files jobs = {0};
     struct cm_arguments strangers = {0};
     for (size_t i = 0; i < files->count; i++) {
         const struct cm_merge_file *file = &files->items[i];
-        const json_t *number = json_object_get(numbers, file->key);
-        if (!number && !cm_arguments_contain(&strangers, file->key))
+        const struct cm_function *function = cm_program_function(target->program, file->key);
+        const bool is_callable = function && !function->obstacle;
+        if (!is_callable && !cm_arguments_contain(&strangers, file->key))
             cm_arguments_add(&strangers, file->key);
-        if (!number || file->stored.is_finding || file->stored.is_hazard)
+        if (!is_callable || file->stored.is_finding || file->stored.is_hazard)
             continue;
         origins[jobs.count] = i;
         CM_APPEND(jobs.items, jobs.count,
-                  (struct cm_input_file){&target->program->functions[json_integer_value(number)],
-                                         file->stored.path, false, false});
+                  (struct cm_input_file){function, file->stored.path, false, false});
     }
     if (strangers.count)
         cm_warn("keeping every input of the functions that %s cannot call: %s", target->name,
                 cm_names_join(&strangers));
-    json_decref(numbers);
     return jobs;
 }
 

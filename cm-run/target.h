@@ -27,11 +27,6 @@ struct cm_process cm_target_command(const struct cm_target *target, const char *
  * signals. Returns its status if there is a temporary folder to remove afterwards. */
 int cm_target_hand_over(const struct cm_target *target, struct cm_process *command);
 
-static inline struct cm_names cm_function_names(const struct cm_function *function)
-{
-    return (struct cm_names){function->name, function->symbol, function->key, function->file};
-}
-
 /* What -f and -x say of each function, for cm_release. Fails if a pattern matches none. */
 enum cm_choice *cm_target_select(const struct cm_target *target,
                                  const struct cm_selection *selection);

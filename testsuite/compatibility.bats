@@ -58,6 +58,23 @@ quietly() {
     diff -r "$OLD/corpus" corpus
 }
 
+@test "the old key of an inline body still names its function, as a folder and for -f" {
+    rm -r corpus
+    cp -r "$OLD/inline/corpus" .
+    cm-clang -O2 "$OLD"/inline/{caller,defined}.c -o prog
+    quietly cm-run cover ./prog -f limit@limit.h -q --json
+    equals "$(jq -c '.totals | [.inputs, .covered]' <<<"$output")" "[3,4]"
+    quietly cm-run replay ./prog corpus/*/*.txt
+    quietly cm-run merge --minimize ./prog -o merged corpus
+    quietly ./prog --cm -f limit@limit.h -q --calls 1 --json
+    equals "$(jq -c '.totals | [.covered, .new_inputs]' <<<"$output")" "[4,0]"
+    cp -r corpus/limit@limit.h corpus/limit
+    quietly cm-run export ./prog -o tests
+    run -0 make -s -C tests check
+    equals "$(grep -c '^ok ' <<<"$output")" 6
+    run -2 ./prog --cm -f limit@other.h
+}
+
 @test "each old command and option works, with its exit status" {
     echo 'int main(void) { return 7; }' | cm-clang -x c - -x none lib.a -u parity -o own
     while read -r expected command; do

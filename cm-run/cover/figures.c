@@ -99,7 +99,7 @@ static bool is_foreign(const struct chooser *chooser, const char *path)
 
 static struct cm_names names_of_file(const char *path)
 {
-    return (struct cm_names){"", "", "", path};
+    return (struct cm_names){"", "", "", path, NULL};
 }
 
 static void choose_function(const struct chooser *chooser, struct cm_gcov_function *function,
@@ -124,7 +124,7 @@ static void choose_functions(const struct cm_figures *figures, struct chooser *c
     for (const struct cm_gcov_file *file = figures->files; file < end; file++) {
         for (size_t i = 0; i < file->function_count; i++) {
             const struct cm_gcov_function *function = file->functions[i];
-            struct cm_names own = {function->name, function->symbol, "", function->file};
+            struct cm_names own = {function->name, function->symbol, "", function->file, NULL};
             CM_APPEND(names, count,
                       function->searched ? cm_function_names(function->searched) : own);
         }

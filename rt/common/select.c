@@ -39,12 +39,20 @@ static bool matches_path(const char *pattern, const char *path)
     return matched;
 }
 
+bool cm_is_former_key(const char *key, const char *former_key)
+{
+    if (!former_key || !cm_starts_with(key, former_key))
+        return false;
+    return key[strlen(former_key)] == '\0' || key[strlen(former_key)] == '@';
+}
+
 bool cm_pattern_matches(const char *pattern, const struct cm_names *function)
 {
     if (matches(pattern, function->name) || matches(pattern, function->symbol) ||
-        strcmp(pattern, function->key) == 0)
+        strcmp(pattern, function->key) == 0 || cm_is_former_key(pattern, function->former_key))
         return true;
-    if (strchr(pattern, '@') && matches(pattern, function->key))
+    if (strchr(pattern, '@') && (matches(pattern, function->key) ||
+                                 (function->former_key && matches(pattern, function->former_key))))
         return true;
     if (strchr(pattern, '/'))
         return matches_path(pattern, function->file);

@@ -16,7 +16,8 @@ struct cm_selection {
 /* What a pattern can call a function. */
 struct cm_names {
     const char *name, *symbol, *key;
-    const char *file; /* absolute */
+    const char *file;       /* absolute */
+    const char *former_key; /* or null */
 };
 
 enum cm_choice {
@@ -25,6 +26,9 @@ enum cm_choice {
     CM_CHOICE_UNNAMED,  /* there is a -f, but no pattern matches */
     CM_CHOICE_UNWANTED, /* a -x matches */
 };
+
+/* Whether `key` is `former_key`, alone or with the number that tells namesakes apart. */
+bool cm_is_former_key(const char *key, const char *former_key);
 
 bool cm_pattern_matches(const char *pattern, const struct cm_names *function);
 

@@ -69,12 +69,11 @@ static bool list_folder(const char *path, enum wanted wanted, struct cm_listing 
     return true;
 }
 
-bool cm_store_list(const char *corpus, const char *key, struct cm_listing *listing,
-                   struct cm_text *error)
+static bool add_files(const char *corpus, const char *key, struct cm_listing *listing,
+                      struct cm_text *error)
 {
     char *inputs = cm_folder_join(corpus, key), *findings = cm_folder_join(inputs, CM_FINDINGS),
          *hazards = cm_folder_join(inputs, CM_HAZARDS);
-    *listing = (struct cm_listing){0};
     bool is_listed = list_folder(inputs, INPUTS, listing, error) &&
                      list_folder(findings, FINDINGS, listing, error) &&
                      list_folder(hazards, HAZARDS, listing, error);
@@ -83,6 +82,31 @@ bool cm_store_list(const char *corpus, const char *key, struct cm_listing *listi
     cm_release(inputs);
     cm_release(findings);
     cm_release(hazards);
+    return is_listed;
+}
+
+bool cm_store_list(const char *corpus, const char *key, struct cm_listing *listing,
+                   struct cm_text *error)
+{
+    *listing = (struct cm_listing){0};
+    return add_files(corpus, key, listing, error);
+}
+
+bool cm_store_list_function(const char *corpus, const struct cm_program *program,
+                            const struct cm_function *function, struct cm_listing *listing,
+                            struct cm_text *error)
+{
+    struct cm_listing keys = {0};
+    *listing = (struct cm_listing){0};
+    bool is_listed = (!function->former_key || cm_store_list_keys(corpus, &keys, error)) &&
+                     add_files(corpus, function->key, listing, error);
+    for (size_t i = 0; is_listed && i < keys.count; i++) {
+        const char *key = keys.items[i].name;
+        if (cm_is_former_key(key, function->former_key) && strcmp(key, function->key) != 0 &&
+            cm_program_function(program, key) == function)
+            is_listed = add_files(corpus, key, listing, error);
+    }
+    cm_listing_release(&keys);
     return is_listed;
 }
 

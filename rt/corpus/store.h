@@ -42,6 +42,10 @@ struct cm_listing {
  * byte order of their names. It is empty if the function has no folder, and after a failure. */
 bool cm_store_list(const char *corpus, const char *key, struct cm_listing *listing,
                    struct cm_text *error);
+/* The same, followed by what is under the function's former keys. */
+bool cm_store_list_function(const char *corpus, const struct cm_program *program,
+                            const struct cm_function *function, struct cm_listing *listing,
+                            struct cm_text *error);
 /* The same for the functions' folders: each item's `name` is a key. */
 bool cm_store_list_keys(const char *corpus, struct cm_listing *listing, struct cm_text *error);
 void cm_listing_release(struct cm_listing *listing);

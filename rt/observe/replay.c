@@ -43,8 +43,7 @@ static const struct cm_function *function_named(const struct cm_program *program
         const struct cm_function *function = &program->functions[i];
         if (strcmp(pattern, function->key) == 0)
             return function;
-        names[i] =
-            (struct cm_names){function->name, function->symbol, function->key, function->file};
+        names[i] = cm_function_names(function);
     }
     for (uint32_t i = 0; i < program->function_count; i++) {
         if (!cm_pattern_matches(pattern, &names[i]))

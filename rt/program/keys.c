@@ -26,14 +26,19 @@ static uintptr_t count_up(struct cm_map *counts, const char *key)
     return (uintptr_t)*count;
 }
 
+static void count_path(const char *path, struct cm_map *seen, struct cm_map *endings)
+{
+    if (path && cm_map_add(seen, CM_STRING_KEY(path)))
+        for (const char *slash = strchr(path, '/'); slash; slash = strchr(slash + 1, '/'))
+            count_up(endings, slash + 1);
+}
+
 static void count_endings(const struct cm_program *program, struct cm_map *endings)
 {
     struct cm_map seen = {0};
     for (uint32_t i = 0; i < program->function_count; i++) {
-        const char *path = program->functions[i].file;
-        if (cm_map_add(&seen, CM_KEY(path)))
-            for (const char *slash = strchr(path, '/'); slash; slash = strchr(slash + 1, '/'))
-                count_up(endings, slash + 1);
+        count_path(program->functions[i].file, &seen, endings);
+        count_path(program->functions[i].substitute_file, &seen, endings);
     }
     cm_map_release(&seen);
 }
@@ -78,13 +83,28 @@ static void shorten(struct cm_text *key)
     cm_text_printf(key, "@%016" PRIx64, hash);
 }
 
+static void add_file(struct cm_text *key, const struct naming *naming, const char *path)
+{
+    cm_text_put(key, "@");
+    add_escaped(key, unique_ending(&naming->endings, path));
+}
+
+static const char *make_former_key(const struct naming *naming, const struct cm_function *function)
+{
+    struct cm_text key = {0};
+    add_symbol(&key, function->symbol);
+    add_file(&key, naming, function->substitute_file);
+    if (key.size > LONGEST_KEY)
+        shorten(&key);
+    return key.bytes;
+}
+
 static const char *make_key(struct naming *naming, const struct cm_function *function)
 {
     struct cm_text key = {0};
     add_symbol(&key, function->symbol);
     if ((function->flags & CM_FUNCTION_STATIC) || count_up(&naming->keys, key.bytes) > 1) {
-        cm_text_put(&key, "@");
-        add_escaped(&key, unique_ending(&naming->endings, function->file));
+        add_file(&key, naming, function->file);
         uintptr_t number = count_up(&naming->keys, key.bytes);
         if (number > 1)
             cm_text_printf(&key, "@%" PRIuPTR, number);
@@ -103,6 +123,9 @@ void cm_keys_assign(struct cm_program *program)
         for (uint32_t i = 0; i < program->function_count; i++)
             if ((program->functions[i].obstacle != NULL) == round)
                 program->functions[i].key = make_key(&naming, &program->functions[i]);
+    for (uint32_t i = 0; i < program->function_count; i++)
+        if (program->functions[i].substitute_file)
+            program->functions[i].former_key = make_former_key(&naming, &program->functions[i]);
     cm_map_release(&naming.endings);
     cm_map_release(&naming.keys);
 }

@@ -17,6 +17,7 @@ struct group {
     const struct cm_record *best;
     const struct cm_signature *signature;
     struct group *namesake; /* another function with the same file, line and symbol */
+    const char *substitute_file;
 };
 
 struct loader {
@@ -118,7 +119,7 @@ static struct group *group_of(struct loader *loader, const struct cm_record *rec
         group = group->namesake;
     if (!group) {
         group = CM_NEW(struct group, 1);
-        *group = (struct group){loader->program->function_count, record, signature, *first};
+        *group = (struct group){loader->program->function_count, record, signature, *first, NULL};
         *first = group;
         CM_APPEND(loader->groups, loader->program->function_count, group);
     } else if (merit(record, signature) > merit(group->best, group->signature)) {
@@ -158,11 +159,11 @@ static struct group *add_record(struct loader *loader, const struct cm_record *r
 /* Returns false if the record is to be a function of its own. */
 static bool defer_to_definition(struct loader *loader, struct cm_record *record)
 {
-    const struct group *definition =
-        cm_map_get(&loader->globals, CM_STRING_KEY(record->facts->symbol));
+    struct group *definition = cm_map_get(&loader->globals, CM_STRING_KEY(record->facts->symbol));
     if (!definition || definition->best->facts->flags & CM_FUNCTION_SUBSTITUTE)
         return false;
     record->address = definition->best->address;
+    definition->substitute_file = record->facts->unit->files[record->facts->file].path;
     return record->address != NULL;
 }
 
@@ -255,6 +256,7 @@ static void add_function(struct loader *loader, const struct group *group)
         .name = group->signature ? group->signature->name : facts->symbol,
         .symbol = facts->symbol,
         .file = program->files[file],
+        .substitute_file = group->substitute_file,
         .line = facts->line,
         .flags = facts->flags,
         .digest = cm_digest_complete(&loader->digests, facts),

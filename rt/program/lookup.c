@@ -16,7 +16,11 @@ const struct cm_function *cm_program_function(const struct cm_program *program, 
             *cm_map_place(&functions, CM_STRING_KEY(program->functions[i].key)) =
                 &program->functions[i];
     }
-    return cm_map_get(&functions, CM_STRING_KEY(key));
+    const struct cm_function *function = cm_map_get(&functions, CM_STRING_KEY(key));
+    for (uint32_t i = 0; !function && strchr(key, '@') && i < program->function_count; i++)
+        if (cm_is_former_key(key, program->functions[i].former_key))
+            function = &program->functions[i];
+    return function;
 }
 
 static int compare_name(const void *name, const void *global)

@@ -26,6 +26,7 @@ const struct cm_plain_member cm_plain_function[] = {
     {STRING(cm_function, name)},
     {STRING(cm_function, symbol)},
     {STRING(cm_function, key)},
+    {STRING(cm_function, former_key)},
     {STRING(cm_function, file)},
     {NUMBER(cm_function, line)},
     {NUMBER(cm_function, flags)},

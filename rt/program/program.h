@@ -5,6 +5,7 @@
 #ifndef CM_PROGRAM_PROGRAM_H
 #define CM_PROGRAM_PROGRAM_H
 
+#include "rt/common/select.h"
 #include "rt/program/site.h"
 
 #include <stdbool.h>
@@ -15,6 +16,8 @@ struct cm_function {
     const char *symbol;
     const char *key; /* its folder in a corpus: FUNC or FUNC@FILE, escaped */
     const char *file;
+    /* The file of an inline body that stands for it, and that body's key in 0.1.0; or null. */
+    const char *substitute_file, *former_key;
     uint32_t line;
     uint32_t flags; /* enum cm_function_flag */
     uint64_t
@@ -130,7 +133,13 @@ struct cm_scope {
 uint32_t *cm_program_goals(const struct cm_program *program, const struct cm_function *entry,
                            struct cm_scope scope, size_t *count);
 
-/* The function with that folder in a corpus, or null. */
+static inline struct cm_names cm_function_names(const struct cm_function *function)
+{
+    return (struct cm_names){function->name, function->symbol, function->key, function->file,
+                             function->former_key};
+}
+
+/* The function with that folder in a corpus, by its key or a former one; or null. */
 const struct cm_function *cm_program_function(const struct cm_program *program, const char *key);
 const struct cm_global *cm_program_global(const struct cm_program *program, const char *name);
 

@@ -123,7 +123,7 @@ static bool add_files(uint64_t *digest, const struct cm_program *program, const 
     bool are_plain = true;
     struct cm_listing listing;
     struct cm_text content = {0};
-    cm_store_list(corpus, entry->key, &listing, &content);
+    cm_store_list_function(corpus, program, entry, &listing, &content);
     for (size_t i = 0; i < listing.count; i++) {
         if (listing.items[i].is_hazard)
             continue;

@@ -100,7 +100,8 @@ static void queue_starts(struct cm_ledger *ledger, struct cm_account *account,
 {
     struct cm_listing listing;
     struct cm_text error = {0};
-    if (!cm_store_list(ledger->corpus, account->task->entry->key, &listing, &error))
+    if (!cm_store_list_function(ledger->corpus, ledger->plan->program, account->task->entry,
+                                &listing, &error))
         warn(ledger, error.bytes, "its inputs are not used");
     for (size_t i = 0; i < listing.count; i++)
         if (!listing.items[i].is_hazard || ledger->results.program->hazards)

@@ -8,11 +8,8 @@
 static struct cm_names *list_names(const struct cm_program *program)
 {
     struct cm_names *names = CM_NEW(struct cm_names, program->function_count);
-    for (uint32_t i = 0; i < program->function_count; i++) {
-        const struct cm_function *function = &program->functions[i];
-        names[i] =
-            (struct cm_names){function->name, function->symbol, function->key, function->file};
-    }
+    for (uint32_t i = 0; i < program->function_count; i++)
+        names[i] = cm_function_names(&program->functions[i]);
     return names;
 }
 

@@ -105,7 +105,7 @@ static void suggests_only_what_is_close(void **state)
 static bool matches(const char *pattern)
 {
     static const struct cm_names function = {"operator[]", "_Zix", "_Zix@fft.cc",
-                                             "/home/experiments/src/dsp/fft.cc"};
+                                             "/home/experiments/src/dsp/fft.cc", NULL};
     return cm_pattern_matches(pattern, &function);
 }
 

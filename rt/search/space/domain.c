@@ -113,7 +113,7 @@ static const char *read_range(const struct cm_variable *variable, const struct c
 
 static bool names_function(const struct cm_range *range, const struct cm_function *entry)
 {
-    struct cm_names names = {entry->name, entry->symbol, entry->key, entry->file};
+    struct cm_names names = cm_function_names(entry);
     return !range->function || cm_pattern_matches(range->function, &names);
 }
 

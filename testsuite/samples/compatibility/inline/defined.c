@@ -1,0 +1,4 @@
+#define CHECKED
+#include "limit.h"
+
+extern double limit(double x);
