@@ -9,7 +9,7 @@ const struct cm_function *cm_program_function(const struct cm_program *program, 
 {
     static const struct cm_program *indexed;
     static struct cm_map functions;
-    if (indexed != program) {
+    if (!indexed || indexed != program) {
         indexed = program;
         cm_map_release(&functions);
         for (uint32_t i = 0; i < program->function_count; i++)
