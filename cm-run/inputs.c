@@ -34,17 +34,25 @@ static void add_files(const char *corpus, const struct cm_program *program,
     cm_listing_release(&listing);
 }
 
-static void warn_of_strays(const struct cm_target *target, const char *corpus,
-                           const struct cm_listing *folders)
+/* Which functions have a folder, for cm_release. Warns of the folders that belong to none. */
+static bool *find_owners(const struct cm_target *target, const char *corpus,
+                         const struct cm_listing *folders)
 {
-    struct cm_arguments names = {0};
-    for (size_t i = 0; i < folders->count; i++)
-        if (!cm_program_function(target->program, folders->items[i].name))
-            cm_arguments_add(&names, folders->items[i].name);
-    if (names.count)
+    const struct cm_program *program = target->program;
+    bool *has_folder = CM_NEW(bool, program->function_count);
+    struct cm_arguments strays = {0};
+    for (size_t i = 0; i < folders->count; i++) {
+        const struct cm_function *owner = cm_program_function(program, folders->items[i].name);
+        if (owner)
+            has_folder[cm_function_number(program, owner)] = true;
+        else
+            cm_arguments_add(&strays, folders->items[i].name);
+    }
+    if (strays.count)
         cm_warn("%s has inputs for functions that %s does not have: %s", corpus, target->name,
-                cm_names_join(&names));
-    cm_arguments_release(&names);
+                cm_names_join(&strays));
+    cm_arguments_release(&strays);
+    return has_folder;
 }
 
 struct cm_input_files cm_input_files_list(const struct cm_target *target, const char *corpus,
@@ -56,10 +64,11 @@ struct cm_input_files cm_input_files_list(const struct cm_target *target, const 
     struct cm_text error = {0};
     if (!cm_store_open(corpus, &error) || !cm_store_list_keys(corpus, &folders, &error))
         cm_fail("%s", cm_text_string(&error));
+    bool *has_folder = find_owners(target, corpus, &folders);
     for (uint32_t i = 0; i < program->function_count; i++)
-        if (!wanted || wanted[i])
+        if (has_folder[i] && (!wanted || wanted[i]))
             add_files(corpus, program, &program->functions[i], &files);
-    warn_of_strays(target, corpus, &folders);
+    cm_release(has_folder);
     cm_listing_release(&folders);
     return files;
 }
